@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from dashboard.common.widgets import errors_shown
 from dashboard.navigation import PAGES
-from dashboard.widgets import errors_shown
 
 HERE = Path(__file__).parent
 

@@ -8,7 +8,7 @@ from starlette.middleware import Middleware
 
 from dashboard.sharing.guard import Guard
 from dashboard.sharing.routes import shared_app
-from pipelines.network import PUBLIC_URL
+from pipelines.hosting.network import PUBLIC_URL
 from warehouse.store import Warehouse
 
 _warehouse = Warehouse()

@@ -4,8 +4,8 @@ import html
 import re
 from datetime import UTC, datetime
 
-from solvers.core.units import Unit
-from solvers.core.wording import counted
+from solvers.core.answers.wording import counted
+from solvers.core.notation.units import Unit
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after Markdown's escapes are undone. A word joiner, which is not

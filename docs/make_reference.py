@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from pipelines.study import Study
-from solvers.core.shapes import shape_of
+from pipelines.studies.study import Study
+from solvers.core.declaration.shapes import shape_of
 from solvers.registry import MODEL_NAMES, get_model
 
 FOLDER = Path(__file__).parent / "reference"

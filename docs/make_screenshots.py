@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 
 from pipelines.analysis.view import View
-from pipelines.gallery import examples
 from pipelines.runs.execution import run_study
-from pipelines.sharing import share
+from pipelines.sharing.links import share
+from pipelines.studies.gallery import examples
 from tests.browser.support import chromium, keyed, settled, visit
 from tests.stack import Stack
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.grid import Grid
 from pipelines.plant_data.binding import refit
 from pipelines.runs import planning
 from pipelines.runs.chunks import core_count
 from pipelines.runs.execution import run_study
-from pipelines.solving import solve_job
-from pipelines.study import Study
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import solve_job
+from pipelines.studies.study import Study
 from solvers.core.errors import LinewrightError
 from solvers.core.watch import Watcher, watched
 from warehouse.batch import pack

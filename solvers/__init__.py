@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from solvers.core.errors import LinewrightError
 
 if TYPE_CHECKING:
-    from solvers.core.result import Result
+    from solvers.core.answers.result import Result
 
 __all__ = ["LinewrightError", "evaluate"]
 
@@ -22,9 +22,9 @@ def evaluate(
     Bad input and refusals raise `LinewrightError`.
     """
     # Imported here, so that `linewright --help` does not wait for NumPy and numba.
+    from solvers.core.declaration.settings import Goal, Simulation
+    from solvers.core.declaration.validation import validate
     from solvers.core.question import Question
-    from solvers.core.settings import Goal, Simulation
-    from solvers.core.validation import validate
     from solvers.registry import get_model
 
     model = get_model(scenario.get("model"))

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from pipelines.stack.processes import LOOPBACK, free_port
+from pipelines.hosting.processes import LOOPBACK, free_port
 from tests.stack import eventually
 
 

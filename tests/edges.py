@@ -3,7 +3,7 @@
 import copy
 import re
 
-from pipelines.gallery import examples
+from pipelines.studies.gallery import examples
 from solvers.registry import get_model
 
 

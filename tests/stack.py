@@ -8,8 +8,8 @@ from contextlib import suppress
 import httpx
 import psutil
 
-from pipelines.stack.presence import server_address
-from pipelines.stack.processes import LOOPBACK, answers, free_port
+from pipelines.hosting.presence import server_address
+from pipelines.hosting.processes import LOOPBACK, answers, free_port
 from warehouse.runs import get_run
 from warehouse.store import Warehouse
 

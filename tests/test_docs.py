@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from docs.make_reference import FOLDER, pages
-from pipelines.study_file import parse_study
+from pipelines.studies.file import parse_study
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -1,11 +1,11 @@
 """A line of two exponential stations, whose throughput is known in closed form, for tests of analysis and sharing."""
 
-from pipelines.analysis.evidence import Evidence
+from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.kinds import analyse
 from pipelines.analysis.view import View
-from pipelines.grid import Grid
-from pipelines.solving import solve_job
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import solve_job
+from pipelines.studies.study import Study
 from tests.support import exponential
 
 PRESS, WELD, BUFFER = "stations[Press].process_time", "stations[Weld].process_time", "stations[Press].buffer"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from solvers.core.result import Estimate, Result
+from solvers.core.answers.result import Estimate, Result
 
 
 class Parameter(NamedTuple):

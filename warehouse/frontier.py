@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from solvers.core.frontier import Scores, find_frontier
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.search.frontier import Scores, find_frontier
 from warehouse.session import Session
 
 _OBJECTIVES = "SELECT study -> 'objectives' FROM runs WHERE run_id = $run AND state = 'finished'"

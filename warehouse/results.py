@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 from cachetools import LRUCache
 
-from solvers.core.display import Table
-from solvers.core.result import Estimate, Result
+from solvers.core.answers.display import Table
+from solvers.core.answers.result import Estimate, Result
 from warehouse import frames
 from warehouse.run import Run
 from warehouse.session import Session

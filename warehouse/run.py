@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 import polars as pl
 
-from solvers.core.units import PLAIN, Unit
+from solvers.core.notation.units import PLAIN, Unit
 
 State = Literal["queued", "running", "finished", "failed", "cancelled", "interrupted"]
 Origin = Literal["user", "example", "schedule"]

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from dashboard.building.checking import check
-from dashboard.building.editor import show_editor
-from dashboard.building.opening import NEW, current_draft, show_starting_points
-from dashboard.building.preview import ask_quickly, known_metrics, show_preview
+from dashboard.build.checking import check
+from dashboard.build.editor import show_editor
+from dashboard.build.opening import NEW, current_draft, show_starting_points
+from dashboard.build.preview import ask_quickly, known_metrics, show_preview
+from dashboard.common.widgets import go_to, heading, show_warnings
 from dashboard.forms.binding import take_missed_edits
 from dashboard.forms.form import Form
-from dashboard.widgets import go_to, heading, show_warnings
 
 draft = current_draft()
 if draft is None:

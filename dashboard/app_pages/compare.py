@@ -4,20 +4,20 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.runs import MOST_LISTED, pick_run
-from dashboard.starting import open_in_build
+from dashboard.common.runs import MOST_LISTED, pick_run
+from dashboard.common.widgets import errors_shown, heading
+from dashboard.compare.trade_offs import pick_design, pick_regret, pick_weights
+from dashboard.studies.starting import open_in_build
 from dashboard.text import markdown
 from dashboard.views.controls import pick_beside, pick_comparison
 from dashboard.views.finding import pick_measure, require_results, show_view
 from dashboard.views.sharing import show_links
-from dashboard.views.trade_offs import pick_design, pick_regret, pick_weights
-from dashboard.widgets import errors_shown, heading
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.growth import UnderGrowth
+from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.analysis.kinds import KINDS, able
-from pipelines.analysis.stored import evidence_of
-from pipelines.analysis.trade_offs import TradeOffs
 from pipelines.analysis.view import View
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.growth import UnderGrowth
+from pipelines.analysis.views.trade_offs import TradeOffs
 from solvers.core.errors import RefusalError
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse

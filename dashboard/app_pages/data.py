@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from dashboard.logs import findings as shown
-from dashboard.logs import reading
-from dashboard.logs.choosing import choose_files
-from dashboard.logs.modelling import show_study
+from dashboard.common.widgets import heading, lead, show_error, show_warnings
+from dashboard.data import findings as shown
+from dashboard.data import reading
+from dashboard.data.choosing import choose_files
+from dashboard.data.modelling import show_study
 from dashboard.text import markdown
-from dashboard.widgets import heading, lead, show_error, show_warnings
 from pipelines.plant_data import report
 from pipelines.plant_data.keeping import keep
 from pipelines.tables.options import AmbiguousError

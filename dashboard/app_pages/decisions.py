@@ -2,16 +2,16 @@
 
 import streamlit as st
 
+from dashboard.charts.decision_network import network_drawing
+from dashboard.common.widgets import heading, lead, show_drawing, show_warnings
 from dashboard.decisions import forms
 from dashboard.decisions.boxes import Box, opener, show_open_box
 from dashboard.decisions.choosing import show_paths, show_together
 from dashboard.decisions.listing import offer_starting, pick_decision
-from dashboard.decisions.network import network_drawing
 from dashboard.decisions.questions import show_questions
 from dashboard.decisions.recording import offer_ruling, show_history, show_record
 from dashboard.decisions.sharing import offer_sharing
 from dashboard.text import markdown
-from dashboard.widgets import heading, lead, show_drawing, show_warnings
 from pipelines.decisions.parts import OUTLINE
 from pipelines.decisions.standing import standing_of
 from warehouse.decisions import list_decisions

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from dashboard.common.runs import pick_run
+from dashboard.common.widgets import heading, lead, show_error, show_warnings
 from dashboard.results import grid, result
 from dashboard.results.frames import failure_words
 from dashboard.results.reading import read_run
 from dashboard.results.sentences import grid_sentence, result_sentence
-from dashboard.runs import pick_run
 from dashboard.text import markdown
-from dashboard.widgets import heading, lead, show_error, show_warnings
 
 title, tools = st.columns(2, vertical_alignment="bottom")
 with tools.container(horizontal=True, vertical_alignment="bottom"):

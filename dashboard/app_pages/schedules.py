@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from dashboard.scheduling.adding import show_form
-from dashboard.scheduling.detail import show_controls, show_outcomes
-from dashboard.scheduling.listing import pick_schedule
-from dashboard.widgets import heading, lead, show_warnings
+from dashboard.common.widgets import heading, lead, show_warnings
+from dashboard.schedules.adding import show_form
+from dashboard.schedules.detail import show_controls, show_outcomes
+from dashboard.schedules.listing import pick_schedule
+from pipelines.hosting.presence import is_up
 from pipelines.schedules.managing import NOT_UP
-from pipelines.stack.presence import is_up
 from warehouse.schedules import list_schedules
 from warehouse.store import Warehouse
 

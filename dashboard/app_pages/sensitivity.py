@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from dashboard.runs import pick_run
-from dashboard.views.asking import ask_for_moves, ask_for_ranges
+from dashboard.common.runs import pick_run
+from dashboard.common.widgets import heading, nothing_yet
+from dashboard.sensitivity.asking import ask_for_moves, ask_for_ranges
 from dashboard.views.controls import pick_sweep
 from dashboard.views.finding import pick_measure, require_results, show_view
 from dashboard.views.sharing import show_links
-from dashboard.widgets import heading, nothing_yet
+from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.analysis.kinds import KINDS, able
-from pipelines.analysis.stored import evidence_of
-from pipelines.analysis.sweep import Sweep
+from pipelines.analysis.views.sweep import Sweep
 from warehouse.store import Warehouse
 
 ASKED = {"tornado": ask_for_moves, "ranges": ask_for_ranges}

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from dashboard import starting
+from dashboard.common.runs import recent_runs
+from dashboard.common.widgets import go_to, heading, lead, section
 from dashboard.results.listing import overview, show_runs
-from dashboard.runs import recent_runs
-from dashboard.scheduling.alerts import show_notice
-from dashboard.widgets import go_to, heading, lead, section
+from dashboard.schedules.alerts import show_notice
+from dashboard.studies import starting
 
 with st.container(horizontal=True, vertical_alignment="center"):
     heading("Studies", "What have we asked, and what came out?")

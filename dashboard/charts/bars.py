@@ -7,12 +7,12 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.text import plotly, with_unit
-from solvers.core.display import Bars
-from solvers.core.keys import split_key
+from solvers.core.answers.display import Bars
+from solvers.core.answers.result import Estimate
+from solvers.core.answers.wording import amount, metric_label
+from solvers.core.answers.wording import figure as figure_text
 from solvers.core.model import Model
-from solvers.core.result import Estimate
-from solvers.core.wording import amount, metric_label
-from solvers.core.wording import figure as figure_text
+from solvers.core.notation.keys import split_key
 
 _MOST_ROWS = 60
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from dashboard.charts import style
 from dashboard.text import plotly
-from solvers.core.wording import figure as figure_text
+from solvers.core.answers.wording import figure as figure_text
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -9,7 +9,7 @@ from dashboard.charts.curves import curves_data
 from dashboard.charts.trade_offs import frontier, limited, parallel
 from dashboard.text import plotly
 from pipelines.analysis.view import Plot
-from solvers.core.wording import figure as figure_text
+from solvers.core.answers.wording import figure as figure_text
 
 Data = dict[str, Any]
 Rows = Sequence[Mapping[str, Any]]

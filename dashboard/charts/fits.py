@@ -7,8 +7,8 @@ import polars as pl
 from dashboard.charts import style
 from pipelines.plant_data.fitting import Fit, survival
 from pipelines.plant_data.spread import Spread
-from solvers.core.result import Floats
-from solvers.core.wording import counted, figure
+from solvers.core.answers.wording import counted, figure
+from solvers.core.arrays import Floats
 
 _MOST_BARS = 15
 _LOSSES = ("failure", "setup", "starved", "blocked")

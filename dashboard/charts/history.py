@@ -6,7 +6,7 @@ from datetime import datetime
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from solvers.core.wording import figure as figure_text
+from solvers.core.answers.wording import figure as figure_text
 
 
 def history(

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 from statistics import fmean
 
-from solvers.core.display import Drawing, Link
+from solvers.core.answers.display import Drawing, Link
 
 Point = tuple[float, float]
 

@@ -14,10 +14,10 @@ from dashboard.charts.layout import BEND, Box, Point, Route, lay_out
 from dashboard.charts.style import BLUE, GREY, ORANGE, VERMILION, faded
 from dashboard.charts.svg import Line, add, curves, markup, spot, write
 from dashboard.text import shortened
-from solvers.core.display import Drawing, Node
+from solvers.core.answers.display import Drawing, Node
+from solvers.core.answers.result import Estimate
+from solvers.core.answers.wording import amount
 from solvers.core.model import Model
-from solvers.core.result import Estimate
-from solvers.core.wording import amount
 
 MOST_NODES = 400
 

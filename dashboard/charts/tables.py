@@ -8,8 +8,8 @@ import polars as pl
 
 from dashboard.charts import style
 from dashboard.text import plotly, shortened, with_unit
-from solvers.core.display import Chart, Column, Table
-from solvers.core.wording import figure as figure_text
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.wording import figure as figure_text
 
 _MOST_PANELS = 12
 _PANELS_ACROSS = 3

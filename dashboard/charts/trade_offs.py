@@ -8,7 +8,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import curves_data
 from dashboard.text import plotly
 from pipelines.analysis.view import Plot
-from solvers.core.wording import figure as figure_text
+from solvers.core.answers.wording import figure as figure_text
 
 Data = dict[str, Any]
 Rows = Sequence[Mapping[str, Any]]

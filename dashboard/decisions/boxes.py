@@ -11,8 +11,8 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 import streamlit as st
 
+from dashboard.common.widgets import errors_shown, show_warnings
 from dashboard.text import markdown
-from dashboard.widgets import errors_shown, show_warnings
 from pipelines.decisions import editing
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import OUTLINE, Part, new_id

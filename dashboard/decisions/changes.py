@@ -6,20 +6,20 @@ from typing import Any
 import streamlit as st
 
 from dashboard.decisions.boxes import Box
-from dashboard.decisions.words import field_words, plant_shape
 from dashboard.forms.places import changeable
 from dashboard.forms.values import text_of, value_of
 from dashboard.text import markdown, with_unit
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import Way
 from pipelines.decisions.trial import is_factor
-from pipelines.inputs import unit_at
-from pipelines.study import Study
-from solvers.core import paths
+from pipelines.decisions.words import field_words, plant_shape
+from pipelines.studies.inputs import unit_at
+from pipelines.studies.study import Study
+from solvers.core.declaration import paths
+from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError, at
-from solvers.core.numbers import read_number
-from solvers.core.shapes import Shape
-from solvers.core.units import PLAIN, Unit
+from solvers.core.notation.numbers import read_number
+from solvers.core.notation.units import PLAIN, Unit
 
 _TIMES = ("×", "*")
 

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dashboard.common.runs import show_progress
+from dashboard.common.widgets import errors_shown, section, show_warnings
 from dashboard.decisions.boxes import Box, buttons, close, opener
 from dashboard.decisions.evidence import show_evidence
-from dashboard.decisions.words import path_rows
-from dashboard.runs import show_progress
 from dashboard.text import markdown
-from dashboard.widgets import errors_shown, section, show_warnings
-from pipelines.analysis.dimensions import distinct
+from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import choose
 from pipelines.decisions.parts import Way
 from pipelines.decisions.paths import checked
 from pipelines.decisions.standing import Standing
 from pipelines.decisions.trial import start_trial
+from pipelines.decisions.words import path_rows
 from warehouse.store import Warehouse
 
 

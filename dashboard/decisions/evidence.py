@@ -2,21 +2,21 @@
 
 import streamlit as st
 
+from dashboard.common.runs import MOST_LISTED, run_label
+from dashboard.common.widgets import errors_shown, lead
 from dashboard.decisions.boxes import Box, buttons, close, opener
-from dashboard.decisions.words import evidence_note, finding_of
-from dashboard.runs import MOST_LISTED, run_label
 from dashboard.text import markdown
 from dashboard.views.finding import pick_measure, pick_position, show_finding
-from dashboard.widgets import errors_shown, lead
+from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.analysis.kinds import KINDS, able, main_kind
-from pipelines.analysis.stored import evidence_of
 from pipelines.decisions import editing
 from pipelines.decisions.citing import Review, cite, cite_comparison
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import OUTLINE, Citation, Way
 from pipelines.decisions.standing import Standing, day
+from pipelines.decisions.words import evidence_note, finding_of
+from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.core.errors import RefusalError
-from solvers.core.fields import LONGEST_NAME
 from warehouse.comparisons import list_comparisons
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse

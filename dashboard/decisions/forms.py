@@ -5,19 +5,19 @@ from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from dashboard.common.runs import MOST_LISTED, run_label
 from dashboard.decisions.boxes import Box, buttons, close, finish
 from dashboard.decisions.changes import edit_changes, read_changes
-from dashboard.runs import MOST_LISTED, run_label
 from dashboard.text import markdown, shortened
-from pipelines.analysis.dimensions import distinct
-from pipelines.analysis.stored import evidence_of
+from pipelines.analysis.evidence.dimensions import distinct
+from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import create
 from pipelines.decisions.parts import HEAVIEST, LONGEST_TEXT, RULES, Argument, Outline, Part, Question, Stage, Way
 from pipelines.decisions.trial import check_changes, plant_of
-from pipelines.study import Study
-from solvers.core.fields import LONGEST_NAME
-from solvers.core.wording import listed, metric_label
+from pipelines.studies.study import Study
+from solvers.core.answers.wording import listed, metric_label
+from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.registry import get_model
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from dashboard.common.widgets import errors_shown, show_warnings
 from dashboard.decisions import forms
 from dashboard.decisions.boxes import Box, opener
 from dashboard.text import markdown
-from dashboard.widgets import errors_shown, show_warnings
-from pipelines.analysis.dimensions import distinct
+from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.example import add_example, example_title
 from pipelines.decisions.parts import Outline
 from pipelines.decisions.standing import flagged
-from solvers.core.wording import listed
+from solvers.core.answers.wording import listed
 from warehouse.store import Warehouse
 
 

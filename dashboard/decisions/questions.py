@@ -2,15 +2,15 @@
 
 import streamlit as st
 
+from dashboard.common.widgets import cells, section
 from dashboard.decisions import forms
 from dashboard.decisions.boxes import Box, opener
 from dashboard.decisions.evidence import offer_citing, show_evidence
-from dashboard.decisions.words import question_notes, way_notes, way_state
 from dashboard.text import markdown
-from dashboard.widgets import cells, section
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import RULES, STATEMENTS, Argument, Question, Stage, Way
 from pipelines.decisions.standing import Standing
+from pipelines.decisions.words import question_notes, way_notes, way_state
 
 _ACROSS = 3
 _SIDES = {"for": ":green[**For:**]", "against": ":red[**Against:**]"}

@@ -3,16 +3,16 @@
 import polars as pl
 import streamlit as st
 
+from dashboard.common.widgets import show_frame, show_warnings
 from dashboard.decisions.boxes import Box, buttons, close, opener
-from dashboard.decisions.words import entry_heading, entry_lines
 from dashboard.text import markdown
-from dashboard.widgets import show_frame, show_warnings
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import reopen
 from pipelines.decisions.history import history
 from pipelines.decisions.parts import LONGEST_TEXT, Ruling
 from pipelines.decisions.standing import Standing, decide, in_words, standing_of
-from solvers.core.fields import LONGEST_NAME
+from pipelines.decisions.words import entry_heading, entry_lines
+from solvers.core.declaration.fields import LONGEST_NAME
 from warehouse.store import Warehouse
 
 

@@ -18,10 +18,10 @@ from dashboard.forms.values import (
     value_of,
 )
 from dashboard.text import shortened
-from solvers.core.fields import About
-from solvers.core.shapes import Declared, Shape
-from solvers.core.units import PLAIN
-from solvers.core.wording import figure, value_label
+from solvers.core.answers.wording import figure, value_label
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.shapes import Declared, Shape
+from solvers.core.notation.units import PLAIN
 
 _LONGEST_SUMMARY = 32
 _NUMBER = Shape("number")

@@ -7,19 +7,19 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
+from dashboard.common.widgets import cells
 from dashboard.forms.columns import is_inlined, new_row
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.places import name_of, names_in
 from dashboard.forms.table import Table
 from dashboard.forms.values import as_family, blank, families_for, family_of, fits_a_line, options_of, parameters_of
 from dashboard.text import help_text, markdown, shortened
-from dashboard.widgets import cells
-from solvers.core.fields import About
-from solvers.core.random_fields import Random
-from solvers.core.shapes import Declared, Shape
-from solvers.core.units import TIME_WORDS
-from solvers.core.wording import in_words, lowered
+from solvers.core.answers.wording import in_words, lowered
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.random_fields import Random
+from solvers.core.declaration.shapes import Declared, Shape
+from solvers.core.notation.units import TIME_WORDS
 
 _ACROSS = 3
 _MOST_PILLS = 10

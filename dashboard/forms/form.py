@@ -10,17 +10,17 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drafts import Draft, Location
+from dashboard.common.drafts import Draft, Location
 from dashboard.forms.binding import bind
 from dashboard.forms.places import locate
 from dashboard.forms.values import text_of, value_of
 from dashboard.text import help_text, markdown, with_unit
+from solvers.core.answers.wording import in_words, metric_label, path_label
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.shapes import Shape, shape_of
 from solvers.core.errors import Fault, InputError
-from solvers.core.fields import About
 from solvers.core.model import Model
-from solvers.core.shapes import Shape, shape_of
-from solvers.core.units import TIME_WORDS
-from solvers.core.wording import in_words, metric_label, path_label
+from solvers.core.notation.units import TIME_WORDS
 
 _LONGEST_LIST = 2_000
 

@@ -5,17 +5,17 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
 from dashboard.forms.fields import show_record
 from dashboard.forms.form import Form
 from dashboard.forms.grid import entries_at, field_at
 from dashboard.text import help_text, markdown
-from pipelines.study import Study
+from pipelines.studies.study import Study
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.settings import Bound, Goal, Limit, Simulation
+from solvers.core.declaration.shapes import Declared, shape_of
 from solvers.core.errors import InputError
-from solvers.core.fields import About
-from solvers.core.settings import Bound, Goal, Limit, Simulation
-from solvers.core.shapes import Declared, shape_of
-from solvers.core.units import PLAIN, Unit
+from solvers.core.notation.units import PLAIN, Unit
 
 _GOAL = ("optimize",)
 _DIRECTIONS = {"maximize": "As high as possible", "minimize": "As low as possible"}

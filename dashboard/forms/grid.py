@@ -7,22 +7,22 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
+from dashboard.common.widgets import cells
 from dashboard.forms.binding import bind
 from dashboard.forms.fields import show_field
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.places import changeable
 from dashboard.forms.values import fits_a_line, options_of
 from dashboard.text import markdown
-from dashboard.widgets import cells
-from pipelines.analysis.designs import figure_label
-from pipelines.inputs import unit_at
-from pipelines.study import BASELINE, FIGURES
-from solvers.core import paths
+from pipelines.analysis.views.designs import figure_label
+from pipelines.studies.inputs import unit_at
+from pipelines.studies.study import BASELINE, FIGURES
+from solvers.core.answers.wording import in_words, value_label
+from solvers.core.declaration import paths
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.shapes import Declared, Shape
 from solvers.core.errors import InputError
-from solvers.core.fields import About
-from solvers.core.shapes import Declared, Shape
-from solvers.core.wording import in_words, value_label
 
 _NUMBER = Shape("number")
 _FACTORS = About("Factors", "Each multiplies the plant's own value: 0.9 is a tenth less.")

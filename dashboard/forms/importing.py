@@ -3,18 +3,18 @@
 import polars as pl
 import streamlit as st
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
+from dashboard.common.widgets import show_error, show_frame, show_warnings
 from dashboard.forms.columns import columns_for
 from dashboard.forms.form import Form, key_of
 from dashboard.text import markdown
-from dashboard.widgets import show_error, show_frame, show_warnings
 from pipelines.tables.options import AmbiguousError, Layout
 from pipelines.tables.records import Records, read_records
+from solvers.core.answers.wording import counted, listed, lowered
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.shapes import Shape
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError
-from solvers.core.fields import About
-from solvers.core.shapes import Shape
-from solvers.core.validation import validate
-from solvers.core.wording import counted, listed, lowered
 
 _ROWS_PREVIEWED = 6
 _LARGEST_MB = 20

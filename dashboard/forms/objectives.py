@@ -5,17 +5,17 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.common.widgets import cells
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.goal import metric_unit, offered_metrics, show_limits
 from dashboard.forms.grid import entries_at, figure_names, show_steps
 from dashboard.forms.places import changeable
 from dashboard.text import markdown
-from dashboard.widgets import cells
-from pipelines.analysis.designs import figure_label
-from pipelines.growth import Growth
-from solvers.core.fields import About
-from solvers.core.settings import Limit
-from solvers.core.shapes import shape_of
+from pipelines.analysis.views.designs import figure_label
+from pipelines.studies.sections.growth import Growth
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.settings import Limit
+from solvers.core.declaration.shapes import shape_of
 
 _OBJECTIVES, _TRACE, _GROWTH = ("objectives",), ("trace",), ("growth",)
 _AIMS = {"max": "As high as possible", "min": "As low as possible"}

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
 from dashboard.forms.values import fits_a_line, options_of
+from solvers.core.declaration.shapes import Declared, Shape
 from solvers.core.errors import InputError
-from solvers.core.keys import Entry, Step, entity, join_path, split_path
-from solvers.core.shapes import Declared, Shape
+from solvers.core.notation.keys import Entry, Step, entity, join_path, split_path
 
 _MOST_FIELDS = 2_000
 _NOT_VARIED = ("model", "time_unit", "name")

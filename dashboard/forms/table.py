@@ -11,17 +11,17 @@ from typing import Any
 import polars as pl
 import streamlit as st
 
-from dashboard.drafts import Location
+from dashboard.common.drafts import Location
 from dashboard.forms.binding import bind
 from dashboard.forms.columns import ROW_ACTIONS, Column, columns_for, new_row
 from dashboard.forms.form import Form, key_of, show_faults
 from dashboard.forms.importing import offer_import
 from dashboard.forms.places import name_of, names_in, renamed
 from dashboard.text import help_text, markdown
-from solvers.core.fields import About
-from solvers.core.shapes import Shape
-from solvers.core.units import PLACES
-from solvers.core.wording import in_words, lowered
+from solvers.core.answers.wording import in_words, lowered
+from solvers.core.declaration.fields import About
+from solvers.core.declaration.shapes import Shape
+from solvers.core.notation.units import PLACES
 
 _FAULT = "⛔"
 _ROW, _ACTIONS = "#row", "#actions"

@@ -5,13 +5,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from solvers.core.distributions import FAMILIES, Distribution, read_distribution
+from solvers.core.answers.wording import in_words, value_label
+from solvers.core.declaration.random_fields import Random
+from solvers.core.declaration.shapes import Shape, tidy
 from solvers.core.errors import InputError
-from solvers.core.numbers import number_in
-from solvers.core.random_fields import Random
-from solvers.core.shapes import Shape, tidy
-from solvers.core.units import PLAIN, Unit
-from solvers.core.wording import in_words, value_label
+from solvers.core.notation.numbers import number_in
+from solvers.core.notation.units import PLAIN, Unit
+from solvers.core.probability.distributions import FAMILIES, Distribution, read_distribution
 
 BARE, MOMENTS = "bare", "moments"
 

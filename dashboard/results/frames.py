@@ -7,13 +7,13 @@ import polars as pl
 
 from dashboard.results.reading import WAY, Reading, Row
 from dashboard.text import with_unit
-from solvers.core import paths
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import amount, figure, in_words, listed, metric_label, path_label, value_label
+from solvers.core.declaration import paths
 from solvers.core.errors import InputError
-from solvers.core.keys import split_key
 from solvers.core.model import Model
-from solvers.core.result import Estimate, Result
-from solvers.core.units import Unit
-from solvers.core.wording import amount, figure, in_words, listed, metric_label, path_label, value_label
+from solvers.core.notation.keys import split_key
+from solvers.core.notation.units import Unit
 from warehouse.run import RunAxis
 
 MOST_ROWS = 5_000

@@ -6,18 +6,18 @@ import polars as pl
 import streamlit as st
 
 from dashboard.charts.curves import curves
+from dashboard.common.runs import launch, show_progress
+from dashboard.common.widgets import cells, choose, section, show_error, show_figure, show_frame, show_warnings
 from dashboard.results.frames import MOST_ROWS, curve_frame, failure_frame, grid_frame
 from dashboard.results.reading import Reading, Row
 from dashboard.results.sentences import grid_sentence
-from dashboard.runs import launch, show_progress
-from dashboard.starting import open_in_build
+from dashboard.studies.starting import open_in_build
 from dashboard.text import file_name, markdown, with_unit
-from dashboard.widgets import cells, choose, section, show_error, show_figure, show_frame, show_warnings
-from pipelines.plain_data import to_yaml
+from pipelines.files.plain_data import to_yaml
 from pipelines.runs.export import export_bytes
-from pipelines.study import Study
-from solvers.core.keys import split_key
-from solvers.core.wording import counted, listed, metric_label
+from pipelines.studies.study import Study
+from solvers.core.answers.wording import counted, listed, metric_label
+from solvers.core.notation.keys import split_key
 from warehouse.run import Run, RunAxis
 from warehouse.store import Warehouse
 

@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import streamlit as st
 
+from dashboard.common.runs import show_progress, state_badge
+from dashboard.common.widgets import errors_shown, section
 from dashboard.navigation import script_of
 from dashboard.results.reading import Reading
 from dashboard.results.sentences import run_sentence
-from dashboard.runs import show_progress, state_badge
 from dashboard.text import markdown
-from dashboard.widgets import errors_shown, section
-from solvers.core.wording import counted, lowered
+from solvers.core.answers.wording import counted, lowered
 from warehouse.run import Run
 from warehouse.store import Warehouse
 

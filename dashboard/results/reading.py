@@ -9,17 +9,17 @@ from typing import Any
 import polars as pl
 
 from dashboard.text import with_unit
-from pipelines.axes import ALTERNATIVE, BASELINE
-from pipelines.grid import Grid
-from pipelines.study import Study
-from pipelines.variations import SENSITIVITY
-from solvers.core import paths
-from solvers.core.display import Drawing
+from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.grid.variations import SENSITIVITY
+from pipelines.studies.study import Study
+from solvers.core.answers.display import Drawing
+from solvers.core.answers.result import Result
+from solvers.core.answers.wording import amount, figure, in_words
+from solvers.core.declaration import paths
 from solvers.core.errors import LinewrightError
-from solvers.core.keys import split_key
 from solvers.core.model import Model
-from solvers.core.result import Result
-from solvers.core.wording import amount, figure, in_words
+from solvers.core.notation.keys import split_key
 from solvers.registry import get_model
 from warehouse import results
 from warehouse.run import Run, RunAxis

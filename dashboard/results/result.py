@@ -9,14 +9,14 @@ import streamlit as st
 from dashboard.charts.bars import metric_bars
 from dashboard.charts.plant import node_figures, plant_drawing
 from dashboard.charts.tables import table_chart, table_frame
+from dashboard.common.widgets import cells, section, show_drawing, show_figure, show_frame, show_warnings
 from dashboard.results.frames import chosen_frame, metric_frames
 from dashboard.results.reading import Reading
 from dashboard.text import help_text, markdown
-from dashboard.widgets import cells, section, show_drawing, show_figure, show_frame, show_warnings
-from solvers.core.display import Drawing, Table
+from solvers.core.answers.display import Drawing, Table
+from solvers.core.answers.result import Result
+from solvers.core.answers.wording import amount, counted, figure, in_words, listed, metric_label
 from solvers.core.model import Model
-from solvers.core.result import Result
-from solvers.core.wording import amount, counted, figure, in_words, listed, metric_label
 from warehouse.plant_data import provenance_of
 
 _MOST_TILES = 5

@@ -7,10 +7,10 @@ import polars as pl
 
 from dashboard.results.reading import NAMED_STEPS, WAY, Reading, Row
 from dashboard.text import shortened
-from pipelines.inputs import in_a_sentence
+from pipelines.studies.inputs import in_a_sentence
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import amount, counted, listed, lowered, metric_label
 from solvers.core.model import Model
-from solvers.core.result import Estimate, Result
-from solvers.core.wording import amount, counted, listed, lowered, metric_label
 
 _MOST_METRICS = 3
 _MOST_AXES = 4

@@ -3,10 +3,10 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from dashboard.decisions import words
-from dashboard.decisions.network import network_drawing
+from dashboard.charts.decision_network import network_drawing
 from dashboard.sharing.html import render
 from dashboard.sharing.report import embedded, panel, qr_code, scripts, scripts_version
+from pipelines.decisions import words
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.links import decision_link
 from pipelines.decisions.parts import RULES, STATEMENTS, Argument, Citation, Question, Way

@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboard.sharing.html import notice
 from dashboard.sharing.sign_in import SignIn
-from pipelines.network import SHARED, is_loopback
+from pipelines.hosting.network import SHARED, is_loopback
 
 SIGN_OUT = "/sign-out"
 

@@ -14,11 +14,11 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from dashboard.charts.findings import draw
 from dashboard.sharing.html import TEMPLATES, render
 from dashboard.text import ago
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.dimensions import Dimension, Position
+from pipelines.analysis.evidence.dimensions import Dimension, Position
 from pipelines.analysis.view import Finding, Plot
-from pipelines.sharing import Report
-from solvers.core.wording import listed
+from pipelines.analysis.views.base import Analysis
+from pipelines.sharing.links import Report
+from solvers.core.answers.wording import listed
 
 MOST_POSITIONS = 5000
 

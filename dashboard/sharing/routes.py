@@ -17,8 +17,8 @@ from dashboard.sharing.html import HEADERS, html_response, notice
 from dashboard.sharing.report import edition, offline_page, panel, position_at, scripts, shared_page
 from dashboard.text import file_name
 from pipelines.decisions.links import DECISIONS, open_decision
-from pipelines.network import SHARED
-from pipelines.sharing import NoSuchLinkError, Report, RevokedError, link, open_shared
+from pipelines.hosting.network import SHARED
+from pipelines.sharing.links import NoSuchLinkError, Report, RevokedError, link, open_shared
 from solvers.core.errors import LinewrightError, RefusalError
 from warehouse.errors import WarehouseError
 from warehouse.store import Warehouse

@@ -13,8 +13,8 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import RedirectResponse, Response
 
 from dashboard.sharing.html import html_response, render
-from pipelines.password import read_password
-from solvers.core.wording import counted
+from pipelines.hosting.password import read_password
+from solvers.core.answers.wording import counted
 
 COOKIE = "linewright_editor"
 SESSION_SECONDS = 12 * 3600

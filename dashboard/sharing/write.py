@@ -8,7 +8,7 @@ from dashboard.sharing.decision import offline_decision
 from dashboard.sharing.report import offline_page
 from pipelines.analysis.view import View
 from pipelines.decisions.links import open_decision
-from pipelines.sharing import report_of
+from pipelines.sharing.links import report_of
 from solvers.core.errors import LinewrightError
 from warehouse.store import Warehouse
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboard.runs import run_label
+from dashboard.common.runs import run_label
+from dashboard.common.widgets import choose, show_warnings
 from dashboard.views.finding import changed, pick_dimension
-from dashboard.widgets import choose, show_warnings
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.sweep import MOST_FACETS, MOST_LINES, Sweep
-from solvers.core.wording import metric_label
+from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.sweep import MOST_FACETS, MOST_LINES, Sweep
+from solvers.core.answers.wording import metric_label
 from warehouse.run import Run
 
 _MOST_BESIDE = 7

@@ -10,17 +10,17 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.findings import draw
 from dashboard.charts.style import CONFIG
+from dashboard.common.widgets import choose, go_to, lead, show_figure, show_frame
 from dashboard.results import grid
 from dashboard.text import markdown
 from dashboard.views.sharing import offer_sharing
-from dashboard.widgets import choose, go_to, lead, show_figure, show_frame
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.dimensions import Dimension
+from pipelines.analysis.evidence.dimensions import Dimension
 from pipelines.analysis.follow_up import longer
-from pipelines.analysis.measure import time_unit_label, time_units_for
+from pipelines.analysis.judging.measure import time_unit_label, time_units_for
 from pipelines.analysis.view import Finding, Plot
+from pipelines.analysis.views.base import Analysis
 from pipelines.runs import control
-from solvers.core.wording import metric_label
+from solvers.core.answers.wording import metric_label
 from warehouse.run import Run
 from warehouse.store import Warehouse
 

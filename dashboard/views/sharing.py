@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from dashboard.common.widgets import errors_shown
 from dashboard.sharing.report import offline_page, qr_code
 from dashboard.text import ago, file_name, markdown, shortened
-from dashboard.widgets import errors_shown
-from pipelines.analysis.base import Analysis
 from pipelines.analysis.view import View
-from pipelines.analysis.workbook import report_workbook
-from pipelines.network import is_open
-from pipelines.sharing import LONGEST_NOTE, link, report_of, share
-from solvers.core.fields import LONGEST_NAME
+from pipelines.analysis.views.base import Analysis
+from pipelines.hosting.network import is_open
+from pipelines.sharing.links import LONGEST_NOTE, link, report_of, share
+from pipelines.sharing.workbook import report_workbook
+from solvers.core.declaration.fields import LONGEST_NAME
 from warehouse.comparisons import list_comparisons, revoke_comparison
 from warehouse.store import Warehouse
 

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from pipelines.axes import ALTERNATIVE, BASELINE
-from pipelines.grid import Grid
-from pipelines.solving import Outcome
-from pipelines.variations import SENSITIVITY
-from solvers.core.result import Result
-from solvers.core.statistics import difference
+from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.grid.variations import SENSITIVITY
+from pipelines.studies.solving import Outcome
+from solvers.core.answers.result import Result
+from solvers.core.simulation.statistics import difference
 
 _FIELDS = {ALTERNATIVE: "difference", SENSITIVITY: "effect"}
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pipelines.analysis.dimensions import Position
-from pipelines.analysis.evidence import Evidence
-from pipelines.study import Study
+from pipelines.analysis.evidence.dimensions import Position
+from pipelines.analysis.evidence.results import Evidence
+from pipelines.studies.study import Study
+from solvers.core.declaration.fields import LONGEST_NAME
+from solvers.core.declaration.settings import EVENT_LIMIT, MOST_REPLICATIONS
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.fields import LONGEST_NAME
-from solvers.core.settings import EVENT_LIMIT, MOST_REPLICATIONS
 
 _ENDINGS = {False: ": what matters most", True: ": uncertain inputs"}
 

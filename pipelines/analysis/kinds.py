@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.evidence import Evidence
-from pipelines.analysis.growth import UnderGrowth
-from pipelines.analysis.overview import Overview
-from pipelines.analysis.spread import Spread
-from pipelines.analysis.sweep import Sweep
-from pipelines.analysis.tornado import Slopes, Tornado
-from pipelines.analysis.trade_offs import TradeOffs
+from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.view import View
+from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.growth import UnderGrowth
+from pipelines.analysis.views.overview import Overview
+from pipelines.analysis.views.spread import Spread
+from pipelines.analysis.views.sweep import Sweep
+from pipelines.analysis.views.tornado import Slopes, Tornado
+from pipelines.analysis.views.trade_offs import TradeOffs
 from solvers.core.errors import RefusalError
 
 KINDS: dict[str, type[Analysis]] = {

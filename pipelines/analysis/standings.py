@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from pipelines.analysis.evidence import Evidence
-from pipelines.analysis.growth import Outlook, UnderGrowth
+from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.view import View
-from pipelines.axes import GROWTH
-from pipelines.grid import Grid
-from pipelines.solving import Outcome
-from solvers.core.frontier import Frontier, Scores, find_frontier
-from solvers.core.result import Estimate
+from pipelines.analysis.views.growth import Outlook, UnderGrowth
+from pipelines.studies.grid.axes import GROWTH
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import Outcome
+from solvers.core.answers.result import Estimate
+from solvers.core.search.frontier import Frontier, Scores, find_frontier
 
 
 def standings(grid: Grid, outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import Field
 
-from pipelines.analysis.ranking import Better
-from solvers.core.fields import Record
+from pipelines.analysis.judging.ranking import Better
+from solvers.core.declaration.fields import Record
 
 
 class View(Record):

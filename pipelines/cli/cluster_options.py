@@ -3,9 +3,9 @@
 import argparse
 
 from pipelines.cli.options import port_number
-from pipelines.network import is_everywhere
+from pipelines.hosting.network import is_everywhere
+from pipelines.hosting.processes import LOOPBACK
 from pipelines.runs.scheduler import read_scheduler
-from pipelines.stack.processes import LOOPBACK
 from pipelines.stack.server import Listening
 from solvers.core.errors import InputError
 

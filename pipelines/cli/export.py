@@ -8,12 +8,12 @@ import sys
 from pathlib import Path
 
 from pipelines.analysis.kinds import KINDS
-from pipelines.analysis.workbook import report_workbook
 from pipelines.cli.options import add_data_option
 from pipelines.runs.export import FORMATS, export_bytes
-from pipelines.sharing import Report, main_report, open_shared
+from pipelines.sharing.links import Report, main_report, open_shared
+from pipelines.sharing.workbook import report_workbook
+from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, LinewrightError
-from solvers.core.wording import listed
 from warehouse import inbox
 from warehouse.decisions import get_link
 from warehouse.files import write_whole

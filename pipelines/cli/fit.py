@@ -13,16 +13,16 @@ import polars as pl
 
 from pipelines.cli.options import add_data_option
 from pipelines.cli.terminal import print_table
-from pipelines.plain_data import to_yaml
+from pipelines.files.plain_data import to_yaml
 from pipelines.plant_data import report
 from pipelines.plant_data.findings import Findings, fit_files
 from pipelines.plant_data.inputs import as_lists
-from pipelines.plant_data.mapping import CATEGORIES, ROLES, LogMapping
 from pipelines.plant_data.sources import SAMPLE_LOG, files_at, read_files
+from pipelines.studies.sections.data import CATEGORIES, ROLES, LogMapping
+from solvers.core.answers.wording import figure
+from solvers.core.declaration.shapes import shape_of
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError, quoted
-from solvers.core.shapes import shape_of
-from solvers.core.validation import validate
-from solvers.core.wording import figure
 
 _MEANINGS = {
     "failure": "is a failure, as any reason is by default",

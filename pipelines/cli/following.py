@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from solvers.core.wording import counted, summary
+from solvers.core.answers.wording import counted, summary
 from solvers.registry import get_model
 from warehouse.live import Live
 from warehouse.results import job_table, read_result

@@ -2,7 +2,7 @@
 
 import argparse
 
-from pipelines.gallery import example_names, example_text
+from pipelines.studies.gallery import example_names, example_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

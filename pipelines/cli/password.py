@@ -5,7 +5,7 @@ import getpass
 import sys
 
 from pipelines.cli.options import add_data_option
-from pipelines.password import set_password
+from pipelines.hosting.password import set_password
 from solvers.core.errors import InputError
 from warehouse.errors import explained
 from warehouse.store import Warehouse

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 from pipelines.cli.options import add_data_option
 from pipelines.cli.terminal import print_table
+from solvers.core.answers.wording import counted
 from solvers.core.errors import InputError
-from solvers.core.wording import counted
 from warehouse import pruning
 from warehouse.errors import WarehouseError
 from warehouse.run import Run

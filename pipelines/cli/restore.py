@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from pipelines.cli.options import add_data_option
-from pipelines.stack.presence import is_up, sole_supervisor
+from pipelines.hosting.presence import is_up, sole_supervisor
+from solvers.core.answers.wording import counted
 from solvers.core.errors import LinewrightError
-from solvers.core.wording import counted
 from warehouse.backup import restore
 from warehouse.runs import list_runs, settle
 from warehouse.store import Warehouse

@@ -9,12 +9,12 @@ from pathlib import Path
 from pipelines.cli.cluster_options import add_cluster_options, cluster_options
 from pipelines.cli.following import following, print_summary
 from pipelines.cli.options import add_data_option
-from pipelines.grid import Grid
 from pipelines.runs.control import new_run
 from pipelines.runs.execution import require_usable, run_now
 from pipelines.runs.scheduler import require_listening
 from pipelines.stack.server import connected
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
+from pipelines.studies.grid.points import Grid
 from warehouse.store import Warehouse
 
 

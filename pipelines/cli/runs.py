@@ -6,7 +6,7 @@ import sys
 
 from pipelines.cli.options import add_data_option
 from pipelines.cli.terminal import print_table
-from solvers.core.wording import counted
+from solvers.core.answers.wording import counted
 from warehouse import inbox
 from warehouse.run import Run
 from warehouse.runs import list_runs

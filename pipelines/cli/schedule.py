@@ -11,12 +11,12 @@ from typing import Any
 
 from pipelines.cli.following import print_summary
 from pipelines.cli.options import add_data_option
+from pipelines.hosting.presence import is_up
 from pipelines.schedules import destinations, managing
 from pipelines.schedules.alerts import delivery_words
 from pipelines.schedules.timing import moment_words, read_timing
-from pipelines.stack.presence import is_up
 from pipelines.stack.server import connected
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from solvers.core.errors import LinewrightError
 from warehouse import schedules
 from warehouse.runs import list_runs

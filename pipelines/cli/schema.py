@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from pipelines.schema import study_schema
+from pipelines.studies.schema import study_schema
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

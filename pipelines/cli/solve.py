@@ -13,10 +13,10 @@ from typing import Any
 from pipelines.analysis.differences import Differences
 from pipelines.analysis.standings import standings
 from pipelines.cli.terminal import print_outcomes, progress_line
-from pipelines.grid import Grid
-from pipelines.solving import Outcome, as_record, solve_job
-from pipelines.study import Study
-from pipelines.study_file import read_study, study_name
+from pipelines.studies.file import read_study, study_name
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import Outcome, as_record, solve_job
+from pipelines.studies.study import Study
 from solvers.core.errors import InputError
 from solvers.core.watch import Watcher, watched
 

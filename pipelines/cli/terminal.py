@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pipelines.analysis.designs import figure_label
-from pipelines.analysis.evidence import Evidence
+from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.kinds import able, main_kind
 from pipelines.analysis.standings import frontier_of
-from pipelines.axes import Axis
-from pipelines.grid import Grid
-from pipelines.solving import Outcome
-from solvers.core import paths
-from solvers.core.keys import split_key
-from solvers.core.result import Estimate, Result
-from solvers.core.units import Unit
-from solvers.core.wording import amount, figure, listed, metric_label, path_label, summary, value_label
+from pipelines.analysis.views.designs import figure_label
+from pipelines.studies.grid.axes import Axis
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import Outcome
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import amount, figure, listed, metric_label, path_label, summary, value_label
+from solvers.core.declaration import paths
+from solvers.core.notation.keys import split_key
+from solvers.core.notation.units import Unit
 
 _MOST_ROWS = 40
 _LONGEST_CELL = 60

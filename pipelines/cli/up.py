@@ -7,11 +7,11 @@ from pathlib import Path
 
 from pipelines.cli.cluster_options import add_cluster_options, cluster_options
 from pipelines.cli.options import add_data_option, port_number
-from pipelines.network import PUBLIC_URL, public_url
+from pipelines.hosting.network import PUBLIC_URL, public_url
+from pipelines.hosting.processes import LOOPBACK
 from pipelines.runs.scheduler import SCHEDULER, ClusterError, require_listening
-from pipelines.stack.processes import LOOPBACK
 from pipelines.stack.supervisor import Supervisor
-from pipelines.study_sources import ALLOWED_FOLDERS, allowed_folders
+from pipelines.studies.sources import ALLOWED_FOLDERS, allowed_folders
 from warehouse.store import Warehouse
 
 

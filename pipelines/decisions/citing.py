@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from pipelines.analysis.base import Analysis
+from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.analysis.kinds import analyse
-from pipelines.analysis.stored import evidence_of
 from pipelines.analysis.view import Finding, View
+from pipelines.analysis.views.base import Analysis
 from pipelines.decisions.contradiction import comparable, contradiction
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import Citation
-from pipelines.sharing import followed, open_shared
+from pipelines.sharing.links import followed, open_shared
 from solvers.core.errors import InputError, RefusalError, require_known
 from warehouse.decisions import runs_stamp
 from warehouse.results import job_table

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from itertools import islice, product
 
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.designs import OfDesigns
-from pipelines.analysis.evidence import Cell, Evidence
-from pipelines.analysis.growth import UnderGrowth
-from pipelines.analysis.measure import Measure
-from pipelines.analysis.overview import Overview
-from pipelines.analysis.ranking import is_real, joint_confidence
-from pipelines.axes import ALTERNATIVE, BASELINE
-from solvers.core.result import Estimate
-from solvers.core.statistics import difference
-from solvers.core.wording import figure, listed
+from pipelines.analysis.evidence.results import Cell, Evidence
+from pipelines.analysis.judging.measure import Measure
+from pipelines.analysis.judging.ranking import is_real, joint_confidence
+from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.designs import OfDesigns
+from pipelines.analysis.views.growth import UnderGrowth
+from pipelines.analysis.views.overview import Overview
+from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
+from solvers.core.answers.result import Estimate
+from solvers.core.answers.wording import figure, listed
+from solvers.core.simulation.statistics import difference
 
 # A figure that moves by less than this share of itself still supports what was argued from it.
 TOLERANCE = 0.05

@@ -9,8 +9,8 @@ from typing import Any
 
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import OUTLINE, Outline, Part, Ruling, Stage, new_id
+from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, LinewrightError, RefusalError
-from solvers.core.wording import listed
 from warehouse.decisions import Edit, NewEdit, add_edits, delete_decision
 from warehouse.store import Warehouse
 

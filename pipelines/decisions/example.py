@@ -10,10 +10,10 @@ from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import create
 from pipelines.decisions.parts import Argument, Outline, Part, Question, Stage, Way
 from pipelines.decisions.trial import plant_of
-from pipelines.plain_data import parse
+from pipelines.files.plain_data import parse
 from pipelines.runs.control import new_run
 from pipelines.runs.execution import run_now
-from pipelines.study import Study
+from pipelines.studies.study import Study
 from warehouse.store import Warehouse
 
 

@@ -1,7 +1,7 @@
 """A decision under a link that cannot be guessed."""
 
 from pipelines.decisions.decision import Decision
-from pipelines.sharing import NoSuchLinkError, RevokedError, link
+from pipelines.sharing.links import NoSuchLinkError, RevokedError, link
 from warehouse.decisions import get_link
 from warehouse.store import Warehouse
 

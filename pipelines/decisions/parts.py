@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, StringConstraints
 
 from pipelines.analysis.view import View
+from solvers.core.declaration.fields import About, Amount, Name, Number, PositiveCount, Record
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import Fault, InputError
-from solvers.core.fields import About, Amount, Name, Number, PositiveCount, Record
-from solvers.core.validation import validate
 
 OUTLINE = "outline"
 LONGEST_TEXT = 5000

@@ -13,8 +13,8 @@ from pipelines.decisions.editing import rule
 from pipelines.decisions.parts import OUTLINE, STATEMENTS, Citation, Question, Ruling
 from pipelines.decisions.paths import Path, best_paths, checked, priced
 from pipelines.decisions.trial import gains, shortfall, trial_of
+from solvers.core.answers.wording import listed, lowered
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.wording import listed, lowered
 from warehouse.decisions import latest_revisions, runs_stamp
 from warehouse.store import Warehouse
 

@@ -5,26 +5,26 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pipelines.analysis.base import Analysis
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.dimensions import Position, distinct
-from pipelines.analysis.growth import UnderGrowth
-from pipelines.analysis.measure import signed
-from pipelines.analysis.ranking import is_real
+from pipelines.analysis.evidence.dimensions import Position, distinct
+from pipelines.analysis.judging.measure import signed
+from pipelines.analysis.judging.ranking import is_real
 from pipelines.analysis.view import View
-from pipelines.axes import ALTERNATIVE, BASELINE, GROWTH
+from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.growth import UnderGrowth
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import save
 from pipelines.decisions.parts import Citation, Way
-from pipelines.grid import Grid
 from pipelines.runs import control
-from pipelines.study import Study, check_metric
-from solvers.core import paths
+from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE, GROWTH
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study, check_metric
+from solvers.core.answers.wording import figure
+from solvers.core.declaration import paths
+from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.core.errors import Fault, InputError, RefusalError, at
-from solvers.core.fields import LONGEST_NAME
-from solvers.core.numbers import read_number
-from solvers.core.statistics import difference
-from solvers.core.wording import figure
+from solvers.core.notation.numbers import read_number
+from solvers.core.simulation.statistics import difference
 from warehouse.run import Run
 from warehouse.store import Warehouse
 

@@ -7,12 +7,12 @@ import polars as pl
 
 from pipelines.plant_data.fitting import FEWEST_FOR_A_SHAPE, FEWEST_TO_TRUST, Fit, fit, rounding_step
 from pipelines.plant_data.ledger import Ledger
-from pipelines.plant_data.mapping import LogMapping, Period, window_seconds
 from pipelines.plant_data.modes import MOST_MODES_FITTED, some
 from pipelines.plant_data.moments import DAY, MINUTE, SECOND
 from pipelines.plant_data.states import without_repeats
+from pipelines.studies.sections.data import LogMapping, Period, window_seconds
+from solvers.core.arrays import Floats
 from solvers.core.errors import InputError
-from solvers.core.result import Floats
 
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipelines.grid import Grid
 from pipelines.plant_data.findings import Findings, fit_logs
 from pipelines.plant_data.inputs import fill
 from pipelines.plant_data.keeping import store_fit
 from pipelines.plant_data.logs import read_logs
-from pipelines.plant_data.mapping import Binding
 from pipelines.plant_data.modes import some
 from pipelines.plant_data.sources import files_at, read_files, require_settled
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.sections.data import Binding
+from pipelines.studies.study import Study
 from solvers.core.errors import InputError, at
 from warehouse.plant_data import Provenance, SourceFile, store_fits
 from warehouse.store import Warehouse

@@ -7,9 +7,9 @@ from typing import Literal
 
 import polars as pl
 
-from pipelines.plant_data.mapping import LogMapping, Role, folded
 from pipelines.plant_data.moments import has_date, split_moments
 from pipelines.plant_data.reasons import likely_meaning, plain_meaning
+from pipelines.studies.sections.data import LogMapping, Role, folded
 from pipelines.tables.cells import numbers, spelt_seconds, unit_in, words_of
 from pipelines.tables.reading import Table
 from solvers.core.errors import InputError, unknown

@@ -11,11 +11,11 @@ from pipelines.plant_data.amounts import Cycle, Demand, cycle_times, demands
 from pipelines.plant_data.fitting import Fit
 from pipelines.plant_data.ledger import Ledger
 from pipelines.plant_data.logs import Log, read_logs
-from pipelines.plant_data.mapping import LogMapping, folded
 from pipelines.plant_data.modes import Mode, failure_modes, some
 from pipelines.plant_data.moments import MINUTE, as_instant
 from pipelines.plant_data.reasons import one_spelling
 from pipelines.plant_data.timeline import Timeline, clean_stops
+from pipelines.studies.sections.data import LogMapping, folded
 from pipelines.tables.reading import naming
 from solvers.core.errors import InputError, quoted, unknown
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from solvers.core.distributions import LARGEST_CV, read_distribution
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.distributions import LARGEST_CV, read_distribution
 
 FEWEST_FOR_A_SHAPE = 10
 FEWEST_TO_TRUST = 30

@@ -10,14 +10,14 @@ from pipelines.plant_data.amounts import Demand
 from pipelines.plant_data.findings import Findings
 from pipelines.plant_data.fitting import Fit
 from pipelines.plant_data.logs import ONLY_PRODUCT, ONLY_STATION
-from pipelines.plant_data.mapping import folded
 from pipelines.plant_data.modes import Mode, some
+from pipelines.studies.sections.data import folded
 from pipelines.tables.headers import options_of
-from solvers.core import paths
+from solvers.core.declaration import paths
+from solvers.core.declaration.failures import MOST_MODES
+from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError, at, quoted
-from solvers.core.failures import MOST_MODES
-from solvers.core.keys import Entry, key, split_path
-from solvers.core.shapes import Shape
+from solvers.core.notation.keys import Entry, key, split_path
 
 FILLED = ("failures", "process_time", "demand")
 _OTHER = "Other stops"

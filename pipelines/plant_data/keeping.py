@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from pipelines.plant_data.findings import Findings
-from pipelines.plant_data.mapping import LogMapping, folded
+from pipelines.studies.sections.data import LogMapping, folded
 from pipelines.tables.reading import Table
 from warehouse import plant_data
 from warehouse.store import Warehouse

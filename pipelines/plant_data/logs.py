@@ -8,14 +8,14 @@ import polars as pl
 from pipelines.plant_data import columns as detect
 from pipelines.plant_data.columns import Columns
 from pipelines.plant_data.ledger import Ledger
-from pipelines.plant_data.mapping import Kind, LogMapping, Role
 from pipelines.plant_data.reasons import plain_meaning
 from pipelines.plant_data.times import Times, read_times
+from pipelines.studies.sections.data import Kind, LogMapping, Role
 from pipelines.tables.cells import numbers
 from pipelines.tables.options import MOST_ROWS, AmbiguousError, Layout
 from pipelines.tables.reading import Table, naming, read_table
+from solvers.core.answers.wording import counted, listed
 from solvers.core.errors import InputError, quoted
-from solvers.core.wording import counted, listed
 
 ONLY_STATION, ONLY_PRODUCT = "Machine", "Product"
 

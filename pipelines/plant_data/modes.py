@@ -10,9 +10,9 @@ from pipelines.plant_data.ledger import Ledger
 from pipelines.plant_data.moments import MINUTE
 from pipelines.plant_data.reasons import likely_meaning
 from pipelines.plant_data.timeline import Timeline
+from solvers.core.answers.wording import counted, listed
+from solvers.core.arrays import Floats
 from solvers.core.errors import InputError, quoted
-from solvers.core.result import Floats
-from solvers.core.wording import counted, listed
 
 MOST_MODES_FITTED = 20_000
 

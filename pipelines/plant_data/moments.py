@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
-from pipelines.plant_data.mapping import DateOrder
+from pipelines.studies.sections.data import DateOrder
 from pipelines.tables.cells import numbers, words_of
 from pipelines.tables.options import ambiguous, spelt
 from solvers.core.errors import InputError, quoted

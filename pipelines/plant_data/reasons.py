@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from pipelines.plant_data.mapping import Category, folded
+from pipelines.studies.sections.data import Category, folded
 from pipelines.tables.cells import words_of
-from solvers.core.fields import LONGEST_NAME
+from solvers.core.declaration.fields import LONGEST_NAME
 
 NO_REASON = "No reason given"
 

@@ -5,10 +5,10 @@ import polars as pl
 from pipelines.plant_data.findings import Findings
 from pipelines.plant_data.fitting import Fit
 from pipelines.plant_data.logs import Log
-from pipelines.plant_data.mapping import CATEGORIES, KINDS
 from pipelines.plant_data.modes import some
 from pipelines.plant_data.moments import DAY, MINUTE, as_datetime
-from solvers.core.wording import counted, figure, listed
+from pipelines.studies.sections.data import CATEGORIES, KINDS
+from solvers.core.answers.wording import counted, figure, listed
 
 
 def headline(findings: Findings) -> str:

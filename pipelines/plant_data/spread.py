@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipelines.grid import Grid
 from pipelines.plant_data.findings import Findings
 from pipelines.plant_data.fitting import FEWEST_FOR_A_SHAPE, Fit
 from pipelines.plant_data.inputs import fill
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study
+from solvers.core.answers.result import Estimate
 from solvers.core.errors import UnstableError
-from solvers.core.result import Estimate
 
 RESAMPLES = 30
 

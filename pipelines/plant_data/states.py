@@ -4,7 +4,7 @@ import polars as pl
 
 from pipelines.plant_data.ledger import Ledger
 from pipelines.plant_data.moments import DAY, MINUTE, SECOND, as_datetime
-from solvers.core.wording import figure
+from solvers.core.answers.wording import figure
 
 _START, _END = pl.col("start"), pl.col("end")
 # A sample or so may be missed before the time counts as not logged.

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from pipelines.plant_data import states
 from pipelines.plant_data.ledger import Ledger
 from pipelines.plant_data.logs import Log
-from pipelines.plant_data.mapping import LogMapping, window_seconds
 from pipelines.plant_data.moments import DAY, HOUR, MINUTE, SECOND
 from pipelines.plant_data.reasons import categorised
+from pipelines.studies.sections.data import LogMapping, window_seconds
+from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, quoted
-from solvers.core.wording import listed
 
 Moments = NDArray[np.int64]
 

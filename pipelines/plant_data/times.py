@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from pipelines.plant_data.columns import Columns
-from pipelines.plant_data.mapping import DateOrder, LogMapping, Role
 from pipelines.plant_data.moments import DAY, HOUR, MINUTE, SECOND, find_date_order, in_utc, read_moments, split_moments
+from pipelines.studies.sections.data import DateOrder, LogMapping, Role
 from pipelines.tables.cells import numbers, spelt_seconds, unit_in, words_of
 from pipelines.tables.options import ambiguous, spelt
 from pipelines.tables.reading import Table

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 
 import polars as pl
 
-from pipelines.grid import Grid
 from pipelines.runs.planning import Work, entry
-from pipelines.solving import Failure, Outcome, solve_job
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import Failure, Outcome, solve_job
 from solvers.core.errors import CancelledError
 from solvers.core.watch import Watcher, checkpoint, watched
 from warehouse.batch import Entry, pack

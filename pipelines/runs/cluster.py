@@ -18,10 +18,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.settings import get_current_settings
 from prefect_dask.client import PrefectDaskClient
 
-from pipelines.grid import Grid
 from pipelines.runs import remote
 from pipelines.runs.chunks import Chunk, Workers
 from pipelines.runs.scheduler import SECONDS_TO_CONNECT, ClusterError, require_listening, unreachable
+from pipelines.studies.grid.points import Grid
 from warehouse.batch import as_json, pack
 
 _SECONDS_WITHOUT_WORKERS = 60

@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
-from pipelines.grid import Grid
+from pipelines.hosting.presence import is_up, server_address
 from pipelines.runs import planning
-from pipelines.stack.presence import is_up, server_address
-from pipelines.study import Study
-from pipelines.study_sources import located
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.sources import located
+from pipelines.studies.study import Study
 from warehouse import inbox
 from warehouse.batch import as_json
 from warehouse.live import Live, Progress, TakenError

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from pipelines.grid import Grid
 from pipelines.plant_data.binding import refit_for_run
 from pipelines.runs.chunks import Workers
 from pipelines.runs.control import described, ended, new_run
 from pipelines.runs.sweep import Sweep
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study
 from solvers.core.errors import LinewrightError
 from warehouse import inbox
 from warehouse.errors import HeldError, WarehouseError

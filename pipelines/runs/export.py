@@ -8,11 +8,11 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from pipelines.plain_data import to_yaml
-from solvers.core.display import Column
+from pipelines.files.plain_data import to_yaml
+from solvers.core.answers.display import Column
+from solvers.core.answers.wording import in_words
 from solvers.core.errors import InputError
-from solvers.core.keys import split_key
-from solvers.core.wording import in_words
+from solvers.core.notation.keys import split_key
 from warehouse.batch import as_json
 from warehouse.frames import wide
 from warehouse.results import job_table, metric_keys, metric_values, plain_tables, wide_table

@@ -12,7 +12,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from pipelines.runs.chunks import Chunk, Workers, core_count
 from pipelines.runs.execution import carry_out
-from pipelines.solving import PASSING_FAULTS
+from pipelines.studies.solving import PASSING_FAULTS
 from solvers.core.errors import LinewrightError
 from warehouse.live import Live
 from warehouse.run import Run

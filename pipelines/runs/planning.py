@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from pipelines.axes import Axis
-from pipelines.grid import Grid, Job
-from pipelines.solving import Outcome
-from solvers.core import paths
+from pipelines.studies.grid.axes import Axis
+from pipelines.studies.grid.points import Grid, Job
+from pipelines.studies.solving import Outcome
+from solvers.core.answers.wording import figure, value_label
+from solvers.core.declaration import paths
 from solvers.core.question import Question
-from solvers.core.wording import figure, value_label
 from warehouse.batch import Entry, Parameter
 from warehouse.errors import HeldError
 from warehouse.results import stored_keys

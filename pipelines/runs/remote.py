@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 if TYPE_CHECKING:
-    from pipelines.grid import Grid
+    from pipelines.studies.grid.points import Grid
 
 _stopped: set[str] = set()
 
@@ -21,7 +21,7 @@ _stopped: set[str] = set()
 @cache
 def versions(model: str) -> dict[str, str]:
     """All that must be the same at both ends. It is kept, since an upgrade does not change the code that is loaded."""
-    from solvers.core.compiled import fingerprint
+    from solvers.core.fingerprint import fingerprint
 
     return {
         "Linewright": version("linewright"),
@@ -39,7 +39,7 @@ def introduce(model: str) -> dict[str, str]:
 
 def reaches(api: str) -> bool:
     """Whether Prefect's API answers here. Its password then goes through no proxy."""
-    from pipelines.stack.processes import answers, unproxied
+    from pipelines.hosting.processes import answers, unproxied
 
     parts = urlsplit(api)
     os.environ.update(unproxied(parts.hostname or ""))
@@ -54,7 +54,7 @@ def solve(sweep_id: str, study_json: str, jobs_json: str, seconds: float, thread
     """A chunk's batch, as Parquet, which any version of polars reads."""
     from pipelines.runs.chunks import Chunk
     from pipelines.runs.planning import prepare
-    from pipelines.solving import PASSING_FAULTS
+    from pipelines.studies.solving import PASSING_FAULTS
     from solvers.core.watch import Watcher
 
     grid, stream = _grid(study_json), io.BytesIO()
@@ -70,7 +70,7 @@ def solve(sweep_id: str, study_json: str, jobs_json: str, seconds: float, thread
 
 @lru_cache(maxsize=4)
 def _grid(study_json: str) -> "Grid":
-    from pipelines.grid import Grid
-    from pipelines.study import Study
+    from pipelines.studies.grid.points import Grid
+    from pipelines.studies.study import Study
 
     return Grid(Study.read(json.loads(study_json)))

@@ -8,10 +8,10 @@ from contextvars import copy_context
 
 import polars as pl
 
-from pipelines.grid import Grid
 from pipelines.runs import planning
 from pipelines.runs.chunks import Chunk, Workers
-from pipelines.solving import PASSING_FAULTS
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.solving import PASSING_FAULTS
 from solvers.core.watch import Watcher
 from warehouse import inbox
 from warehouse.batch import pack

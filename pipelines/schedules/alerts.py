@@ -9,12 +9,12 @@ from functools import partial
 
 from filelock import FileLock
 
-from pipelines import sharing
-from pipelines.network import SHARED
+from pipelines.hosting.network import SHARED
 from pipelines.schedules import conditions, destinations
 from pipelines.schedules.managing import rules_of
 from pipelines.schedules.observing import observe
-from pipelines.solving import Failure
+from pipelines.sharing import links
+from pipelines.studies.solving import Failure
 from solvers.core.errors import LinewrightError
 from warehouse import schedules
 from warehouse.errors import WarehouseError
@@ -88,8 +88,8 @@ def _page(warehouse: Warehouse, schedule: Schedule, run: Run, *, shared: bool) -
     """Whoever is sent an alert may have no password, so is given a shared view of the run."""
     if shared:
         with suppress(LinewrightError):
-            view = sharing.main_report(warehouse, run).analysis.view
-            return SHARED + sharing.share(warehouse, view, schedule.name).token
+            view = links.main_report(warehouse, run).analysis.view
+            return SHARED + links.share(warehouse, view, schedule.name).token
     return f"/schedules?schedule={schedule.schedule_id}"
 
 
@@ -103,7 +103,7 @@ def _deliver(warehouse: Warehouse, alert: Alert, delivery: Delivery) -> None:
     schedules.update_delivery(warehouse, delivery)
     error: str | None = "Its address is not in the data folder any more."
     if schedule and delivery.destination < len(known):
-        body = f"{alert.message}\n{sharing.site(warehouse)}{alert.page}"
+        body = f"{alert.message}\n{links.site(warehouse)}{alert.page}"
         error = destinations.send(known[delivery.destination][1], f"Linewright: {schedule.name}", body)
     sent = replace(delivery, error=None, due_at=None, delivered_at=datetime.now(UTC))
     schedules.update_delivery(warehouse, replace(delivery, error=error) if error else sent)

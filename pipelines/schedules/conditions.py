@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from pipelines.schedules.managing import Rules
 from pipelines.schedules.observing import Observation
-from solvers.core.keys import key
-from solvers.core.result import Estimate, Result
-from solvers.core.settings import Limit
-from solvers.core.wording import counted
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import counted
+from solvers.core.declaration.settings import Limit
+from solvers.core.notation.keys import key
 
 # The shares of time that add up to how loaded a station is, in the words of each model.
 _LOADS = (("utilization",), ("working", "down"))

@@ -11,7 +11,7 @@ from pipelines.runs.chunks import Workers
 from pipelines.runs.control import ended, new_run
 from pipelines.runs.execution import carry_out, run_now
 from pipelines.schedules.managing import kept_study, lock_file, timing_of
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from solvers.core.errors import InputError
 from warehouse import inbox
 from warehouse.run import Run

@@ -18,11 +18,11 @@ from prefect.runtime import flow_run
 from prefect.states import Cancelled
 from prefect.types.entrypoint import EntrypointType
 
+from pipelines.hosting.child import end_with_parent
 from pipelines.runs.flows import final_state, task_runner, task_workers
 from pipelines.runs.scheduler import SCHEDULER
 from pipelines.schedules.alerts import raise_and_send
 from pipelines.schedules.firing import fire
-from pipelines.stack.child import end_with_parent
 from warehouse.errors import WarehouseError
 from warehouse.schedules import Schedule, list_schedules
 from warehouse.store import Warehouse

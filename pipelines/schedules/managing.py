@@ -11,11 +11,11 @@ from pydantic import Field
 
 from pipelines.schedules import destinations
 from pipelines.schedules.timing import Timing
-from pipelines.study import Study, check_metric
+from pipelines.studies.study import Study, check_metric
+from solvers.core.declaration.fields import Name, Number, Record, read_name
+from solvers.core.declaration.settings import Limit
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError, at, quoted, unknown
-from solvers.core.fields import Name, Number, Record, read_name
-from solvers.core.settings import Limit
-from solvers.core.validation import validate
 from warehouse import schedules
 from warehouse.batch import as_json
 from warehouse.errors import explained

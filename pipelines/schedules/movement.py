@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from pipelines.grid import Grid
-from pipelines.inputs import Input, inputs_of
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.inputs import Input, inputs_of
+from pipelines.studies.study import Study
 from solvers.core.errors import InputError
 from warehouse.run import Run
 

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 
-from pipelines.analysis.comparison import Comparison
-from pipelines.analysis.measure import Measure
-from pipelines.analysis.overview import Overview
-from pipelines.analysis.stored import evidence_of
+from pipelines.analysis.evidence.stored import evidence_of
+from pipelines.analysis.judging.measure import Measure
 from pipelines.analysis.view import View
+from pipelines.analysis.views.comparison import Comparison
+from pipelines.analysis.views.overview import Overview
+from solvers.core.answers.result import Estimate, Result
 from solvers.core.errors import RefusalError
-from solvers.core.result import Estimate, Result
 from warehouse.plant_data import provenance_of
 from warehouse.results import job_table, read_result
 from warehouse.run import Run

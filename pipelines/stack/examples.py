@@ -5,11 +5,11 @@ import sys
 
 import psutil
 
-from pipelines.gallery import example_names, example_text
 from pipelines.runs.control import new_run
 from pipelines.runs.execution import run_now
 from pipelines.stack.supervisor import EXAMPLES_DONE
-from pipelines.study_file import parse_study
+from pipelines.studies.file import parse_study
+from pipelines.studies.gallery import example_names, example_text
 from solvers.registry import MODEL_NAMES
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse

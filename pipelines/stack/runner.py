@@ -20,12 +20,12 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.states import Crashed
 
+from pipelines.hosting.presence import server_address
 from pipelines.runs.flows import start_as_flow
 from pipelines.runs.scheduler import SCHEDULER
 from pipelines.schedules import flows, managing
 from pipelines.schedules.alerts import raise_and_send
 from pipelines.schedules.firing import overdue
-from pipelines.stack.presence import server_address
 from solvers.core.errors import LinewrightError
 from warehouse.files import is_held
 from warehouse.live import Live, TakenError, queue

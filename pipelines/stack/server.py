@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock
 
-from pipelines.stack.presence import is_up, server_address
-from pipelines.stack.processes import LOOPBACK, Child, answers, free_port, origin, stop, unproxied
+from pipelines.hosting.presence import is_up, server_address
+from pipelines.hosting.processes import LOOPBACK, Child, answers, free_port, origin, stop, unproxied
 from solvers.core.errors import LinewrightError
 from warehouse.errors import explained
 from warehouse.files import write_whole

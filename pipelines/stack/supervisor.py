@@ -7,8 +7,8 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from pipelines.stack import presence
-from pipelines.stack.processes import LOOPBACK, Child, answers, free_port, origin, stop
+from pipelines.hosting import presence
+from pipelines.hosting.processes import LOOPBACK, Child, answers, free_port, origin, stop
 from pipelines.stack.server import ONLY_HERE, Listening, Server, prefect_environment
 from solvers.core.errors import LinewrightError
 from warehouse.errors import HeldError

@@ -8,7 +8,7 @@ import polars as pl
 
 from pipelines.tables.options import ambiguous
 from solvers.core.errors import quoted
-from solvers.core.units import SPELLINGS
+from solvers.core.notation.units import SPELLINGS
 
 _INVISIBLE = r"\x1b\[[0-9;]*m|[\u200b\ufeff]"
 _ODD_SPACE = r"[\s\p{Cc}]{2,}|[[\s\p{Cc}]&&[^ ]]"

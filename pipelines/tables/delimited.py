@@ -11,9 +11,9 @@ from itertools import chain, islice
 
 import polars as pl
 
+from pipelines.files.text import encodings
 from pipelines.tables.cells import tidied
 from pipelines.tables.options import Layout, check_size, spelt
-from pipelines.text import encodings
 from solvers.core.errors import InputError, quoted
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}

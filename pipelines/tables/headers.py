@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipelines.tables.cells import unit_in, words_of
-from solvers.core.shapes import Declared, Shape
-from solvers.core.units import PLAIN, Unit
+from solvers.core.declaration.shapes import Declared, Shape
+from solvers.core.notation.units import PLAIN, Unit
 
 Words = tuple[str, ...]
 # Steps that say how rows fill a list or a mapping: with an entry each, or with the key of that entry.

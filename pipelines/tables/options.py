@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from solvers.core.answers.wording import listed
+from solvers.core.declaration.fields import About, Count, Name, Record
 from solvers.core.errors import InputError
-from solvers.core.fields import About, Count, Name, Record
-from solvers.core.wording import listed
 
 MOST_BYTES = 300_000_000
 MOST_ROWS = 3_000_000

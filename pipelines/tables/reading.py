@@ -10,11 +10,11 @@ from typing import Any
 
 import polars as pl
 
+from pipelines.files.text import read_bytes
 from pipelines.tables import binary
 from pipelines.tables.cells import decimal_mark
 from pipelines.tables.delimited import ROW, Sheet, read_text
 from pipelines.tables.options import MOST_BYTES, Layout, ambiguous, check_size, spelt
-from pipelines.text import read_bytes
 from solvers.core.errors import Fault, InputError
 
 Knows = Callable[[str], bool]

@@ -16,8 +16,8 @@ from pipelines.tables.cells import after_numbers, leading_numbers, spelt_seconds
 from pipelines.tables.headers import EACH, KEY, Slot, options_of, slots_for, split_header
 from pipelines.tables.options import Layout
 from pipelines.tables.reading import Table, naming, read_table
+from solvers.core.declaration.shapes import Shape, tidy
 from solvers.core.errors import InputError, quoted, unknown
-from solvers.core.shapes import Shape, tidy
 
 MOST_RECORD_ROWS = 200_000
 

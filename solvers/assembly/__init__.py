@@ -9,9 +9,9 @@ from solvers.assembly.exact import EXACT
 from solvers.assembly.metrics import METRICS
 from solvers.assembly.scenario import Assembly, check
 from solvers.assembly.simulation import SIMULATION
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.core.settings import Request
 
 
 def _auto(order: Assembly, request: Request) -> tuple[str, str]:

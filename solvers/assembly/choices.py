@@ -6,12 +6,12 @@ import numpy as np
 
 from solvers.assembly.scenario import Assembly, check_costs
 from solvers.assembly.tree import tree_of
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError
-from solvers.core.model import Choice
-from solvers.core.result import Floats
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
-from solvers.core.settings import Goal
 
 
 def bounds_of(problem: Problem[Assembly]) -> tuple[Floats, Floats]:

@@ -7,9 +7,9 @@ from solvers.assembly.descent import descend
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.stage import best_starts
 from solvers.assembly.targets import early_enough, judged, priced_for_target
-from solvers.core.laws import has_density
-from solvers.core.model import Search
+from solvers.core.probability.laws import has_density
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 
 
 def objection(problem: Problem[Assembly]) -> str | None:

@@ -9,8 +9,8 @@ from solvers.assembly.lattice import Lattice, first_step
 from solvers.assembly.prices import Priced, decompose
 from solvers.assembly.scenario import Assembly, constant_duration
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.model import Search
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 
 _WORST_ODDS = 2
 

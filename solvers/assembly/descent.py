@@ -8,8 +8,8 @@ import scipy
 from solvers.assembly.lattice import Lattice, first_step
 from solvers.assembly.metrics import cost_of, weights
 from solvers.assembly.tree import Tree
-from solvers.core.laws import has_density, support
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.laws import has_density, support
 from solvers.core.watch import checkpoint
 
 # The work of one descent, in lattice points; an operation's own overhead counts as some.

@@ -19,12 +19,12 @@ from solvers.assembly.scenario import Assembly, check, constant_duration
 from solvers.assembly.simulation import Orders
 from solvers.assembly.targets import early_enough, judged, priced_for_target
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.model import Search
-from solvers.core.result import Floats
+from solvers.core.answers.wording import figure
+from solvers.core.arrays import Floats
 from solvers.core.search.problem import Found, Problem
-from solvers.core.streams import Replication
+from solvers.core.search.searchable import Search
+from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
-from solvers.core.wording import figure
 
 _MOST_DIRECTIONS = 12
 _ROUNDS = 10

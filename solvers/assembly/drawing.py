@@ -1,10 +1,10 @@
 """The tree of operations, and the customer at its end."""
 
 from solvers.assembly.scenario import Assembly
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.units import TIME
-from solvers.core.wording import amount, figure
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import amount, figure
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import TIME
 
 
 def draw(order: Assembly) -> Drawing:

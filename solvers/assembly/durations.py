@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solvers.core.distributions import Distribution
-from solvers.core.laws import cdf, has_density, support
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.laws import cdf, has_density, support
 
 _NEGLIGIBLE = 1e-10
 _RARE = 1e-5

@@ -8,12 +8,13 @@ from solvers.assembly.metrics import completed, cost_of, measure
 from solvers.assembly.prices import first_plan
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, known
-from solvers.core.settings import Request
-from solvers.core.units import SHARE, TIME
+from solvers.core.methods.method import Method
+from solvers.core.notation.units import SHARE, TIME
 from solvers.core.watch import checkpoint
 
 _WANTED = 5e-5

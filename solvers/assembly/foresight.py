@@ -10,7 +10,7 @@ import numpy as np
 from solvers.assembly.lattice import Lattice
 from solvers.assembly.stage import FINE_CELLS, cell_edges, chance_done, responses
 from solvers.assembly.tree import Tree
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 
 _DELAYS = 300
 

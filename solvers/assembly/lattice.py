@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.assembly.tree import Tree
-from solvers.core.convolution import convolve
+from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
-from solvers.core.laws import has_density, support
-from solvers.core.result import Floats
+from solvers.core.probability.convolution import convolve
+from solvers.core.probability.laws import has_density, support
 
 MOST_POINTS = 12_000_000
 _NEGLIGIBLE = 1e-10

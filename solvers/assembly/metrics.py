@@ -9,11 +9,12 @@ from solvers.assembly.prices import replanning
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.schedule import schedule
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Answer, Floats, known
-from solvers.core.settings import Request
-from solvers.core.units import MONEY, MONEY_RATE, SHARE, TIME
+from solvers.core.answers.metric import Metric
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, TIME
 
 _EACH = ("operation",)
 _SMALL = 1e-4

@@ -13,8 +13,8 @@ import scipy
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.stage import FINE_CELLS, best_starts, cell_edges, chance_done
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.keys import key
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
 from solvers.core.watch import checkpoint
 
 # At a price no higher than its own holding cost, a group would never start.

@@ -8,12 +8,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solvers.core.declaration.fields import About, Amount, Name, Named, Record, SignedTime, Time
+from solvers.core.declaration.random_fields import DurationOrZero
+from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.errors import InputError, require_known
-from solvers.core.fields import About, Amount, Name, Named, Record, SignedTime, Time
-from solvers.core.keys import key
-from solvers.core.random_fields import DurationOrZero
-from solvers.core.scenario import MODEL, Scenario
-from solvers.core.units import MONEY_RATE, TIME
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, TIME
 
 MOST_OPERATIONS = 500
 _LONGEST_CYCLE_SHOWN = 8

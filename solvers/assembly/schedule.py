@@ -5,10 +5,10 @@ import numpy as np
 from solvers.assembly.prices import first_plan
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of
-from solvers.core.display import Chart, Column, Table
-from solvers.core.keys import key
-from solvers.core.result import Answer
-from solvers.core.units import TIME
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Answer
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import TIME
 
 
 def schedule(order: Assembly, answer: Answer) -> tuple[Table, Table]:

@@ -12,13 +12,14 @@ from solvers.assembly.prices import first_plan, replanning
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.stage import cell_edges, packed, responses, settle
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.compiled import lean
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats
-from solvers.core.sampling import Row, Rows, draw
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import Replication, Sources
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean
+from solvers.core.methods.method import Method
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.sampling import draw
+from solvers.core.simulation.streams import Replication, Sources
 
 _KEEP, _REPLAN, _FORESEE = range(3)
 _CELLS = 32

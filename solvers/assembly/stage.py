@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from solvers.assembly.tree import Tree
-from solvers.core.compiled import lean
-from solvers.core.result import Floats
-from solvers.core.sampling import Row, Rows
+from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.kernels.compiled import lean
 from solvers.core.watch import checkpoint
 
 FINE_CELLS = 400

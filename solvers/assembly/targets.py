@@ -8,7 +8,7 @@ from solvers.assembly.choices import bounds_of, design_of, on_time_target
 from solvers.assembly.exact import EXACT
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import Tree, tree_of
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.core.search.problem import Problem, Trial
 
 _DOUBLINGS = 12

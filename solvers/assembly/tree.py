@@ -11,9 +11,9 @@ import numpy as np
 
 from solvers.assembly.durations import Curve, curve_of
 from solvers.assembly.scenario import Assembly
-from solvers.core.distributions import Distribution
-from solvers.core.laws import has_density, support
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.laws import has_density, support
 
 
 @dataclass(frozen=True)

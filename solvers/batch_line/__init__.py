@@ -11,9 +11,9 @@ from solvers.batch_line.metrics import METRICS
 from solvers.batch_line.scenario import BatchLine, check
 from solvers.batch_line.simulation import SIMULATION
 from solvers.batch_line.vacation_decomposition import VACATION_DECOMPOSITION
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.core.settings import Request
 
 _QUICK_WORK = 5e9
 _QUICK_CANDIDATE = 5e8

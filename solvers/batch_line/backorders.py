@@ -17,9 +17,9 @@ from solvers.batch_line.counts import demands_in
 from solvers.batch_line.memory import remembered
 from solvers.batch_line.scenario import BatchLine, Flow
 from solvers.batch_line.sizing import typical_cycle
-from solvers.core.compiled import inlined, lean
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats, Ints
+from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.watch import checkpoint
 
 Complexes = NDArray[np.complex128]

@@ -3,11 +3,11 @@
 from solvers.batch_line.costs import is_free
 from solvers.batch_line.scenario import MOST_BASE_STOCK, BatchLine, Product, check_load
 from solvers.batch_line.sizing import typical_base_stocks
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.keys import key, split_key
-from solvers.core.model import Choice
+from solvers.core.notation.keys import key, split_key
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
-from solvers.core.settings import Goal
 
 IDLE_TIME = "idle_time"
 

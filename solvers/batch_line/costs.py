@@ -6,11 +6,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.fields import About, Amount, Count, Number, Record
+from solvers.core.declaration.shapes import ByShape
 from solvers.core.errors import InputError
-from solvers.core.fields import About, Amount, Count, Number, Record
-from solvers.core.result import Floats, Ints
-from solvers.core.shapes import ByShape
-from solvers.core.units import MONEY_RATE, UNITS
+from solvers.core.notation.units import MONEY_RATE, UNITS
 
 _STEEPEST = 5
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 
 from solvers.batch_line.memory import remembered
-from solvers.core.compiled import lean
-from solvers.core.distributions import Distribution
-from solvers.core.laws import cdf, density, has_density, support
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import lean
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.laws import cdf, density, has_density, support
 
 NEGLIGIBLE = 1e-14
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)

@@ -1,10 +1,10 @@
 """The machine, and a store for each product that it makes."""
 
 from solvers.batch_line.scenario import BatchLine
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.units import UNITS_RATE
-from solvers.core.wording import amount, counted
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import amount, counted
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import UNITS_RATE
 
 
 def draw(line: BatchLine) -> Drawing:

@@ -7,9 +7,9 @@ from solvers.batch_line.choices import idle_level, most_stock, stock_levels
 from solvers.batch_line.descent import rough_best
 from solvers.batch_line.scenario import BatchLine
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Search
 from solvers.core.search.enumeration import try_every
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level
 
 _MARGIN = 2

@@ -7,9 +7,9 @@ from solvers.batch_line.metrics import measure, observe, unused_costs
 from solvers.batch_line.runs import figures
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import typical_cycle
-from solvers.core.model import Method
-from solvers.core.result import Answer, known
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer, known
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 
 _SETTLED = 1e-8
 _SETTLED_SHARE = 1e-4

@@ -2,9 +2,9 @@
 
 from solvers.batch_line.choices import stock_levels
 from solvers.batch_line.scenario import BatchLine
-from solvers.core.model import Search
 from solvers.core.search.local import shifted
 from solvers.core.search.problem import Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
 
 

@@ -13,10 +13,10 @@ from solvers.batch_line.descent import FINE, descend, rough_best, scout_for
 from solvers.batch_line.greedy_expansion import expand
 from solvers.batch_line.idle import endless_idling, over_idle_times, rounded
 from solvers.batch_line.scenario import BatchLine
-from solvers.core.keys import split_key
-from solvers.core.model import Search
+from solvers.core.notation.keys import split_key
 from solvers.core.search.local import Neighbours, climb, paired_moves, shifted, single_moves
 from solvers.core.search.problem import Found, Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Space
 
 _MOST_JOINED = 5

@@ -12,10 +12,10 @@ import scipy
 from solvers.batch_line.counts import demands_in, enough_to_fill, trimmed
 from solvers.batch_line.runs import MOST_NUMBERS, MOST_WORK, add_scaled, lengths, runs_of
 from solvers.batch_line.scenario import BatchLine
-from solvers.core.compiled import lean
-from solvers.core.distributions import constant
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats, Ints
+from solvers.core.kernels.compiled import lean
+from solvers.core.probability.distributions import constant
 from solvers.core.watch import checkpoint
 
 MOST_STATES = 500_000

@@ -6,10 +6,10 @@ import numpy as np
 
 from solvers.batch_line.costs import cost_of, is_free
 from solvers.batch_line.scenario import BatchLine, Product
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Floats
-from solvers.core.units import MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
+from solvers.core.answers.metric import Metric
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
 
 _EACH = ("product",)
 _SMALL = 1e-4

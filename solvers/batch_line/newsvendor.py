@@ -12,11 +12,11 @@ from solvers.batch_line.choices import fill_target, stock_levels, typical_design
 from solvers.batch_line.idle import endless_idling, over_idle_times
 from solvers.batch_line.metrics import stock_costs
 from solvers.batch_line.scenario import BatchLine, Product
+from solvers.core.arrays import Floats
 from solvers.core.errors import InputError, RefusalError, TooLargeError
-from solvers.core.keys import split_key
-from solvers.core.model import Search
-from solvers.core.result import Floats
+from solvers.core.notation.keys import split_key
 from solvers.core.search.problem import Found, Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level
 
 _TIE = 1e-11

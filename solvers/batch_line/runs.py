@@ -18,9 +18,9 @@ from solvers.batch_line.memory import remembered
 from solvers.batch_line.metrics import measure, observe
 from solvers.batch_line.scenario import BatchLine, Flow
 from solvers.batch_line.sizing import longest_run
-from solvers.core.compiled import kernel, lean
+from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats
+from solvers.core.kernels.compiled import kernel, lean
 from solvers.core.watch import checkpoint
 
 # Work is counted in multiplications, of which a core does one to two billion a second.

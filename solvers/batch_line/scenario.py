@@ -10,14 +10,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from solvers.batch_line.costs import Cost
-from solvers.core.distributions import Distribution, constant
+from solvers.core.answers.wording import amount
+from solvers.core.declaration.fields import About, Amount, Count, Name, Named, PositiveShare, Record, Time
+from solvers.core.declaration.random_fields import Duration, DurationOrZero
+from solvers.core.declaration.scenario import MODEL, Arrivals, Scenario
 from solvers.core.errors import InputError, UnstableError
-from solvers.core.fields import About, Amount, Count, Name, Named, PositiveShare, Record, Time
-from solvers.core.keys import key
-from solvers.core.random_fields import Duration, DurationOrZero
-from solvers.core.scenario import MODEL, Arrivals, Scenario
-from solvers.core.units import MONEY, MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
-from solvers.core.wording import amount
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
+from solvers.core.probability.distributions import Distribution, constant
 
 MOST_PRODUCTS = 100
 MOST_BASE_STOCK = 10**6

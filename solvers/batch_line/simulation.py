@@ -9,15 +9,16 @@ from solvers.batch_line.counts import power_of_two
 from solvers.batch_line.metrics import measure, observe, unused_costs
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import memory_time, typical_base_stocks, typical_cycle
-from solvers.core.compiled import inlined, lean
-from solvers.core.distributions import exponential
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats
-from solvers.core.sampling import Row, Rows, draw, standard_exponential, uniform
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.methods.method import Method
+from solvers.core.probability.distributions import exponential
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.sampling import draw, standard_exponential, uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 
 _DEMAND, _PROCESS, _SETUP, _QUALITY = range(4)

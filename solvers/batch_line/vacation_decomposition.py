@@ -15,12 +15,13 @@ from solvers.batch_line.memory import remembered
 from solvers.batch_line.metrics import unused_costs
 from solvers.batch_line.runs import MOST_NUMBERS, MOST_WORK, figures, lengths, runs_of, totals
 from solvers.batch_line.scenario import BatchLine, Flow
-from solvers.core.distributions import constant
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.keys import split_key
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, known
-from solvers.core.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.notation.keys import split_key
+from solvers.core.probability.distributions import constant
 from solvers.core.watch import checkpoint
 
 _TOLERANCE = 1e-10

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 _LONGEST_LIST = 12
 _LONGEST_QUOTE = 60
@@ -96,3 +96,19 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
 def require_known(what: str, name: str, known: Iterable[str], place: str) -> None:
     if name not in (names := list(known)):
         raise InputError(unknown(what, name, names), place)
+
+
+class _HasName(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Declared = TypeVar("_Declared", bound=_HasName)
+
+
+def find_named(what: str, name: str, declared: Sequence[_Declared], *also: str) -> _Declared:
+    """The entry of that name. The refusal offers `also` beside the entries' own names."""
+    for each in declared:
+        if each.name == name:
+            return each
+    raise InputError(unknown(what, name, [*also, *(each.name for each in declared)]))

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic
 
-from solvers.core.compiled import fingerprint
-from solvers.core.evaluation import evaluate, request_for
-from solvers.core.model import Model, S
-from solvers.core.result import Result
+from solvers.core.answers.result import Result
+from solvers.core.declaration.settings import Goal, Simulation
+from solvers.core.fingerprint import fingerprint
+from solvers.core.methods.evaluation import evaluate, request_for
+from solvers.core.methods.method import S
+from solvers.core.model import Model
 from solvers.core.search.optimize import optimize
-from solvers.core.settings import Goal, Simulation
 
 
 @dataclass(frozen=True)

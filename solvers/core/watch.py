@@ -35,6 +35,11 @@ def watched(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def report(progress: str) -> None:
+    """Say what is being done, from a place where the work cannot be stopped."""
+    _watcher.get().report(progress)
+
+
 def checkpoint(progress: str | None = None) -> None:
     """Stop here if the work was cancelled. Every loop that can take more than a second calls this."""
     watcher = _watcher.get()

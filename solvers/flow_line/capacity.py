@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from solvers.core.distributions import exponential
+from solvers.core.answers.wording import counted, listed
+from solvers.core.declaration.failures import Failure, downtime_ratio
 from solvers.core.errors import InputError
-from solvers.core.failures import Failure, downtime_ratio
-from solvers.core.wording import counted, listed
+from solvers.core.probability.distributions import exponential
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import PlannedStop, Station
 

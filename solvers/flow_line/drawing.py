@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted
+from solvers.core.notation.keys import key
 from solvers.flow_line.scenario import FlowLine
 
 

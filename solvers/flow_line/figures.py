@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.keys import key
-from solvers.core.result import Answer
+from solvers.core.answers.result import Answer
+from solvers.core.notation.keys import key
 from solvers.flow_line.capacity import bottleneck, capacities
 from solvers.flow_line.scenario import FlowLine
 

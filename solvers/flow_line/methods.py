@@ -1,9 +1,9 @@
 """The two methods that serve both materials, and what `auto` picks."""
 
-from solvers.core.model import Method
-from solvers.core.phases import is_phase_type
-from solvers.core.result import Answer
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.probability.phases import is_phase_type
 from solvers.flow_line.decomposition.two_station_exact import beats_the_chain
 from solvers.flow_line.fluid import exact as fluid_exact
 from solvers.flow_line.fluid.simulation import simulate_fluid

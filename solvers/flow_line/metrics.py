@@ -1,8 +1,8 @@
 """What a flow line's methods report."""
 
-from solvers.core.display import Bars
-from solvers.core.model import Metric
-from solvers.core.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME
+from solvers.core.answers.display import Bars
+from solvers.core.answers.metric import Metric
+from solvers.core.notation.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME
 
 _STATION = ("station",)
 

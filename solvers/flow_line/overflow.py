@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from solvers.core.result import Answer, Estimate
-from solvers.core.settings import Request, Simulation
+from solvers.core.answers.result import Answer, Estimate
+from solvers.core.declaration.settings import Request, Simulation
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import Station

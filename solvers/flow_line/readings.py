@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from solvers.core.result import Floats
-from solvers.core.streams import Replication
+from solvers.core.arrays import Floats
+from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import timetable_length
 from solvers.flow_line.features import has

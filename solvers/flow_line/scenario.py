@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.errors import InputError, at, require_known
-from solvers.core.fields import (
+from solvers.core.declaration.fields import (
     LARGEST_COUNT,
     About,
     Amount,
@@ -21,10 +20,11 @@ from solvers.core.fields import (
     Record,
     Time,
 )
-from solvers.core.keys import key
-from solvers.core.scenario import MODEL, Scenario
-from solvers.core.shapes import ByShape
-from solvers.core.units import MONEY, PARTS, PARTS_RATE, PLACES, SHARE, TIME
+from solvers.core.declaration.scenario import MODEL, Scenario
+from solvers.core.declaration.shapes import ByShape
+from solvers.core.errors import InputError, at, require_known
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY, PARTS, PARTS_RATE, PLACES, SHARE, TIME
 from solvers.flow_line.station import PlannedStop, Station
 
 MOST_STATIONS = 500

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from solvers.core.distributions import Distribution
+from solvers.core.probability.distributions import Distribution
 from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import Station

@@ -4,10 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.distributions import Distribution
-from solvers.core.errors import InputError
-from solvers.core.failures import Failures
-from solvers.core.fields import (
+from solvers.core.declaration.failures import Failures
+from solvers.core.declaration.fields import (
     About,
     Amount,
     Name,
@@ -19,9 +17,11 @@ from solvers.core.fields import (
     Time,
     Unlimited,
 )
-from solvers.core.random_fields import Duration, DurationOrZero, Lifetime
-from solvers.core.shapes import ByShape
-from solvers.core.units import MACHINES, MONEY, PLACES, SHARE, TIME
+from solvers.core.declaration.random_fields import Duration, DurationOrZero, Lifetime
+from solvers.core.declaration.shapes import ByShape
+from solvers.core.errors import InputError
+from solvers.core.notation.units import MACHINES, MONEY, PLACES, SHARE, TIME
+from solvers.core.probability.distributions import Distribution
 
 MOST_MACHINES = 1000
 

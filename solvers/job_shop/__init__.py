@@ -1,21 +1,21 @@
 """Products made to stock in lots, through a shop with setups (Van Nyen, Bertrand, van Ooijen and Vandaele 2005)."""
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
 from solvers.core.model import Model
-from solvers.job_shop.annealing import ANNEALING
-from solvers.job_shop.choices import CHOICES
-from solvers.job_shop.contest import ENTRANTS, auto_search, review
-from solvers.job_shop.coordinate_search import COORDINATE_SEARCH
 from solvers.job_shop.drawing import draw
-from solvers.job_shop.eoq import CAPACITATED_EOQ, EOQ, LEAST_BOUND
 from solvers.job_shop.layout import check
 from solvers.job_shop.lower_bound import LOWER_BOUND
 from solvers.job_shop.metrics import METRICS
 from solvers.job_shop.queueing_network import QUEUEING_NETWORK
-from solvers.job_shop.scatter_search import SCATTER_SEARCH
 from solvers.job_shop.scenario import JobShop
+from solvers.job_shop.searches.annealing import ANNEALING
+from solvers.job_shop.searches.choices import CHOICES
+from solvers.job_shop.searches.contest import ENTRANTS, auto_search, review
+from solvers.job_shop.searches.coordinate_search import COORDINATE_SEARCH
+from solvers.job_shop.searches.eoq import CAPACITATED_EOQ, EOQ, LEAST_BOUND
+from solvers.job_shop.searches.scatter_search import SCATTER_SEARCH
+from solvers.job_shop.searches.trace_tuning import TRACE_TUNING
 from solvers.job_shop.simulation import SIMULATION
-from solvers.job_shop.trace_tuning import TRACE_TUNING
 
 MODEL = Model(
     name="job_shop",

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.result import Ints
-from solvers.core.sampling import Row, standard_gamma
+from solvers.core.arrays import Ints, Row
+from solvers.core.kernels.compiled import lean
+from solvers.core.simulation.sampling import standard_gamma
 
 # `shape` is 0 for constant gaps. This period has `lot` customers, of whom `coming` are yet to come, from `next` to
 # `last`; the one after them comes at `beyond`. Periods from `first_measured` up to `end_measured` are measured.

@@ -3,9 +3,9 @@
 import itertools
 from collections import defaultdict
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted, listed
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted, listed
+from solvers.core.notation.keys import key
 from solvers.job_shop.scenario import JobShop
 
 _MOST_LINKS = 24

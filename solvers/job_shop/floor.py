@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.calendar import NEVER, Calendar, new_calendar, next_event, schedule
-from solvers.core.compiled import lean
+from solvers.core.arrays import Floats, Ints, Row, Rows
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Row, Rows, draw, standard_gamma, uniform
-from solvers.core.simulation import Simulator
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.kernels.compiled import lean
+from solvers.core.simulation.calendar import NEVER, Calendar, new_calendar, next_event, schedule
+from solvers.core.simulation.driver import Simulator
+from solvers.core.simulation.sampling import draw, standard_gamma, uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.job_shop.customers import STORE, draw_period, serve_until
 from solvers.job_shop.layout import Layout

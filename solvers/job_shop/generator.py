@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from solvers.core.declaration.fields import About, Amount, Count, Record, Target, Time
 from solvers.core.errors import InputError
-from solvers.core.fields import About, Amount, Count, Record, Target, Time
-from solvers.core.units import MONEY, SHARE, TIME, time_factor
+from solvers.core.notation.units import MONEY, SHARE, TIME, time_factor
 
 _PRODUCTS, _STATIONS, _STEPS = 10, 5, 30
 _MINUTES_IN_YEAR = 525_600

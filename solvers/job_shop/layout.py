@@ -3,9 +3,9 @@
 import numpy as np
 import scipy
 
+from solvers.core.answers.wording import listed
+from solvers.core.arrays import Floats
 from solvers.core.errors import InputError, UnstableError
-from solvers.core.result import Floats
-from solvers.core.wording import listed
 from solvers.job_shop.scenario import JobShop
 
 FULL = 1 - 1e-12

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, known
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 from solvers.job_shop.layout import FULL, Layout, check_loads
 from solvers.job_shop.metrics import completed, costs, load_metrics
 from solvers.job_shop.scenario import JobShop

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.display import Column, Table
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Answer, Floats
-from solvers.core.simulation import is_unclear
-from solvers.core.units import MONEY_RATE, PLAIN, SHARE, TIME, UNITS
-from solvers.core.wording import listed
+from solvers.core.answers.display import Column, Table
+from solvers.core.answers.metric import Metric
+from solvers.core.answers.result import Answer
+from solvers.core.answers.wording import listed
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, PLAIN, SHARE, TIME, UNITS
+from solvers.core.simulation.driver import is_unclear
 from solvers.job_shop.layout import Layout
 from solvers.job_shop.scenario import Product, Station
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.sampling import Rows
+from solvers.core.arrays import Rows
+from solvers.core.kernels.compiled import lean
 from solvers.job_shop.layout import Layout
 
 _GIVEN = ("rate", "scv", "setup_cost", "holding_cost", "target", "level", "period", "flow", "flow_variance")

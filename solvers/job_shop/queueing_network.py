@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, known
-from solvers.core.sampling import Row, Rows
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean
+from solvers.core.methods.method import Method
 from solvers.job_shop.layout import FULL, Layout, check_loads
 from solvers.job_shop.metrics import completed, costs, each, load_metrics, some
 from solvers.job_shop.normal_stock import product_rows, stock_up

@@ -10,13 +10,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.distributions import constant
+from solvers.core.declaration.fields import (
+    About,
+    Amount,
+    Name,
+    Named,
+    PositiveCount,
+    PositiveTime,
+    Record,
+    Target,
+    Time,
+)
+from solvers.core.declaration.random_fields import DurationOrZero
+from solvers.core.declaration.scenario import MODEL, Arrivals, Scenario
 from solvers.core.errors import InputError, require_known
-from solvers.core.fields import About, Amount, Name, Named, PositiveCount, PositiveTime, Record, Target, Time
-from solvers.core.keys import key
-from solvers.core.random_fields import DurationOrZero
-from solvers.core.scenario import MODEL, Arrivals, Scenario
-from solvers.core.units import MACHINES, MONEY, MONEY_RATE, SHARE, TIME, UNITS
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MACHINES, MONEY, MONEY_RATE, SHARE, TIME, UNITS
+from solvers.core.probability.distributions import constant
 from solvers.job_shop.generator import Recipe, generated
 
 MOST_PRODUCTS = 200

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.model import Method
-from solvers.core.result import Answer
-from solvers.core.settings import Request
-from solvers.core.simulation import simulate
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.simulation.driver import simulate
 from solvers.job_shop.floor import Floor
 from solvers.job_shop.layout import Layout, check_loads
 from solvers.job_shop.metrics import completed

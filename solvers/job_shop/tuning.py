@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.keys import key
-from solvers.core.result import Floats, Ints
-from solvers.core.settings import Request, Simulation
-from solvers.core.simulation import plan_for, simulate
-from solvers.core.streams import Replication
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request, Simulation
+from solvers.core.notation.keys import key
+from solvers.core.simulation.driver import plan_for, simulate
+from solvers.core.simulation.streams import Replication
 from solvers.job_shop.floor import Floor
 
 _BINS = 2048

@@ -1,7 +1,7 @@
 """A paced line with a lane for each product: how much of each comes out, and which shares give the wanted mix?"""
 
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.core.settings import Request
 from solvers.mixed_line.decomposition import COMPETITION_DECOMPOSITION, POOLED_DECOMPOSITION
 from solvers.mixed_line.drawing import draw
 from solvers.mixed_line.exact import EXACT, size

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.chains import States
-from solvers.core.compiled import nested
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import nested
+from solvers.core.markov.chains import States
 from solvers.mixed_line.scenario import MixedLine
 
 # What a station's cycle is counted as. Making product `p` is `MAKING + p`.

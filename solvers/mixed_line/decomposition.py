@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.answers.result import Answer, known
+from solvers.core.answers.wording import counted
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import RefusalError
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints, known
-from solvers.core.settings import Request
+from solvers.core.methods.method import Method
 from solvers.core.watch import checkpoint
-from solvers.core.wording import counted
 from solvers.mixed_line.cycle import plant_of
 from solvers.mixed_line.lane import FAILS, MENDS
 from solvers.mixed_line.metrics import flow_metrics

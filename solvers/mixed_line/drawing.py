@@ -1,8 +1,8 @@
 """The line, with each product's lane between the stations."""
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted, figure
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted, figure
+from solvers.core.notation.keys import key
 from solvers.mixed_line.scenario import MixedLine
 
 

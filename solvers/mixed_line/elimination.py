@@ -1,7 +1,7 @@
 """Small linear systems inside kernels, where `np.linalg.solve` would take longer to compile than all the rest."""
 
-from solvers.core.compiled import lean
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import lean
 
 
 @lean

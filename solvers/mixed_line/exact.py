@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from solvers.core.chains import Moves, States, add_move, explore
-from solvers.core.compiled import lean, nested
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints, known
-from solvers.core.settings import Request
-from solvers.core.stationary import stationary
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.markov.chains import Moves, States, add_move, explore
+from solvers.core.markov.stationary import stationary
+from solvers.core.methods.method import Method
 from solvers.mixed_line.cycle import DOWN, MAKING, Plant, move_part, plant_of, weigh_products
 from solvers.mixed_line.metrics import measure
 from solvers.mixed_line.scenario import MixedLine

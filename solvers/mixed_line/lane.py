@@ -14,8 +14,8 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import kernel, nested
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import kernel, nested
 from solvers.mixed_line.elimination import eliminate
 
 FAILS, MENDS, HOLDS = range(3)

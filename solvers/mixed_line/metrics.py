@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.display import Bars
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Floats
-from solvers.core.units import PARTS, PARTS_RATE, PLACES, SHARE
+from solvers.core.answers.display import Bars
+from solvers.core.answers.metric import Metric
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import PARTS, PARTS_RATE, PLACES, SHARE
 from solvers.mixed_line.cycle import BLOCKED, DOWN, MAKING, STARVED
 from solvers.mixed_line.scenario import MixedLine
 

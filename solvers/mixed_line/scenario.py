@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from solvers.core.answers.wording import figure
+from solvers.core.declaration.failures import MOST_MODES
+from solvers.core.declaration.fields import About, Amount, Count, Name, Named, PositiveTime, Record
+from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.errors import InputError, quoted, require_known
-from solvers.core.failures import MOST_MODES
-from solvers.core.fields import About, Amount, Count, Name, Named, PositiveTime, Record
-from solvers.core.keys import key
-from solvers.core.scenario import MODEL, Scenario
-from solvers.core.units import PLACES, TIME
-from solvers.core.wording import figure
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import PLACES, TIME
 
 MOST_STATIONS = 200
 MOST_PRODUCTS = 100

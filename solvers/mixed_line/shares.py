@@ -6,14 +6,14 @@ over what it achieved. Where a step closes little of the gap, the next is made l
 
 import numpy as np
 
+from solvers.core.answers.wording import figure
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError
-from solvers.core.keys import key
-from solvers.core.model import Choice, Search
-from solvers.core.result import Floats
+from solvers.core.notation.keys import key
 from solvers.core.search.problem import Found, Problem, Trial
+from solvers.core.search.searchable import Choice, Search
 from solvers.core.search.space import Design, Level, Space
-from solvers.core.settings import Goal
-from solvers.core.wording import figure
 from solvers.mixed_line.scenario import MixedLine
 
 _CLOSE_ENOUGH = 1e-4

@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from solvers.core.chains import States
-from solvers.core.compiled import lean, nested
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints
-from solvers.core.sampling import Rows, uniform
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.markov.chains import States
+from solvers.core.methods.method import Method
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.sampling import uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.mixed_line.cycle import DOWN, MAKING, Plant, move_part, plant_of, weigh_products
 from solvers.mixed_line.metrics import measure

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import kernel, nested
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import kernel, nested
 from solvers.mixed_line.elimination import eliminate
 from solvers.mixed_line.lane import FAILS, HOLDS, MENDS, solve_lane
 

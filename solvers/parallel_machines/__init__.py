@@ -1,9 +1,9 @@
 """Machines side by side that each take some of the products (van Houtum, Adan, Wessels and Zijm 2001)."""
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
 from solvers.core.search.problem import Problem
-from solvers.core.settings import Request
 from solvers.parallel_machines.balance import check_load
 from solvers.parallel_machines.choices import TOOLING, review
 from solvers.parallel_machines.drawing import draw

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from solvers.core.answers.wording import amount, listed
+from solvers.core.arrays import Floats
 from solvers.core.errors import RefusalError, UnstableError
-from solvers.core.result import Floats
-from solvers.core.wording import amount, listed
 from solvers.parallel_machines.layout import Flags, Layout
 from solvers.parallel_machines.scenario import JOBS_RATE, Shop
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Result
+from solvers.core.answers.wording import counted
+from solvers.core.arrays import Ints
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.model import Choice
-from solvers.core.result import Ints, Result
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Options, Space
-from solvers.core.settings import Goal
-from solvers.core.wording import counted
 from solvers.parallel_machines.balance import check_load
 from solvers.parallel_machines.layout import Flags, Layout
 from solvers.parallel_machines.scenario import Shop

@@ -1,9 +1,9 @@
 """Each product, and the machines that have its tools."""
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.units import TIME
-from solvers.core.wording import amount
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import amount
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import TIME
 from solvers.parallel_machines.scenario import JOBS_RATE, Shop
 
 

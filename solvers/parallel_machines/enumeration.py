@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from solvers.core.keys import split_key
-from solvers.core.model import Search
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import split_key
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Search
 from solvers.core.watch import checkpoint
 from solvers.parallel_machines.balance import FULL
 from solvers.parallel_machines.choices import design_of, magazines, tooled

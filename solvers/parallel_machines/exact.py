@@ -1,11 +1,11 @@
 """The exact answer under each policy."""
 
+from solvers.core.answers.result import Answer, known
+from solvers.core.answers.wording import amount
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, known
-from solvers.core.settings import Request
-from solvers.core.units import TIME
-from solvers.core.wording import amount
+from solvers.core.methods.method import Method
+from solvers.core.notation.units import TIME
 from solvers.parallel_machines.metrics import gauge, with_findings
 from solvers.parallel_machines.optimal import best_routing, rule_tables
 from solvers.parallel_machines.scenario import Shop, not_exponential

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
 
 Machines = tuple[int, ...]
 Flags = NDArray[np.bool_]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.core.model import Search
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Search
 from solvers.core.watch import checkpoint
 from solvers.parallel_machines.choices import design_of, magazines
 from solvers.parallel_machines.layout import Flags

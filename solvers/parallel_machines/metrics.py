@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
-from solvers.core.units import MACHINES, PLAIN, SHARE, TIME
+from solvers.core.answers.metric import Metric
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MACHINES, PLAIN, SHARE, TIME
 from solvers.parallel_machines.balance import bottleneck, is_balanced, is_symmetric, named, overload
 from solvers.parallel_machines.layout import Figures, Layout
 from solvers.parallel_machines.scenario import JOBS, Shop

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import RefusalError
-from solvers.core.result import Floats, Ints
-from solvers.core.stationary import Stationary, stationary
+from solvers.core.markov.stationary import Stationary, stationary
 from solvers.core.watch import checkpoint
 from solvers.parallel_machines.balance import bottleneck
 from solvers.parallel_machines.layout import Figures, Layout, joining

@@ -8,12 +8,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solvers.core.declaration.fields import About, Name, Named, PositiveCount, PositiveTime, Rate, Record, Share
+from solvers.core.declaration.random_fields import Duration
+from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.errors import InputError, require_known
-from solvers.core.fields import About, Name, Named, PositiveCount, PositiveTime, Rate, Record, Share
-from solvers.core.keys import key
-from solvers.core.random_fields import Duration
-from solvers.core.scenario import MODEL, Scenario
-from solvers.core.units import SHARE, TIME, Unit
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import SHARE, TIME, Unit
 from solvers.parallel_machines.layout import Layout
 
 MOST_STATIONS = 100

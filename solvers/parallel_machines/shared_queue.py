@@ -7,8 +7,8 @@ machines that can relieve one another.
 
 import numpy as np
 
-from solvers.core.compiled import kernel
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import kernel
 from solvers.parallel_machines.layout import Flags, Layout
 
 MOST_MACHINES = 16

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import inlined, lean
-from solvers.core.distributions import exponential
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints
-from solvers.core.sampling import Rows, draw, uniform
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.methods.method import Method
+from solvers.core.probability.distributions import exponential
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.sampling import draw, uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.parallel_machines.balance import bottleneck
 from solvers.parallel_machines.layout import Figures
 from solvers.parallel_machines.metrics import gauge, with_findings

@@ -3,10 +3,10 @@
 import numpy as np
 import scipy
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.arrays import Floats
 from solvers.core.errors import UnstableError
-from solvers.core.result import Floats
-from solvers.core.units import SHARE
+from solvers.core.notation.units import SHARE
 from solvers.parallel_machines.balance import FULL, confined, spread
 from solvers.parallel_machines.layout import Figures, Flags
 from solvers.parallel_machines.scenario import Shop

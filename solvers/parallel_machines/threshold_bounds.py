@@ -3,13 +3,13 @@
 import math
 from functools import partial
 
-from solvers.core.display import Column, Table
+from solvers.core.answers.display import Column, Table
+from solvers.core.answers.result import Answer, known
+from solvers.core.answers.wording import amount
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import RefusalError, TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, known
-from solvers.core.settings import Request
-from solvers.core.units import TIME
-from solvers.core.wording import amount
+from solvers.core.methods.method import Method
+from solvers.core.notation.units import TIME
 from solvers.parallel_machines.metrics import gauge, waits_of, with_findings
 from solvers.parallel_machines.scenario import JOBS, Shop, not_exponential
 from solvers.parallel_machines.truncation import MOST_WORK, Thresholds, solve_truncated, work

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.core.qbd import Blocks, drift, solve_endless
-from solvers.core.result import Floats, Ints
-from solvers.core.stationary import TRUSTED_RESIDUAL, stationary
+from solvers.core.markov.qbd import Blocks, drift, solve_endless
+from solvers.core.markov.stationary import TRUSTED_RESIDUAL, stationary
 from solvers.core.watch import checkpoint
 from solvers.parallel_machines.layout import Figures, Layout, Machines, joining
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats, Ints
 from solvers.parallel_machines.layout import Figures, Layout
 from solvers.parallel_machines.truncation import MOST_WORK, Solved, solve_truncated, work
 

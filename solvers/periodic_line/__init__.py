@@ -2,11 +2,11 @@
 
 import math
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
 from solvers.core.search.enumeration import ENUMERATION
 from solvers.core.search.problem import Problem
-from solvers.core.settings import Request
 from solvers.periodic_line.drawing import draw
 from solvers.periodic_line.exact import EXACT, estimated_moves
 from solvers.periodic_line.levels import LEVELS

@@ -1,9 +1,9 @@
 """The tree, with the stock after each stage."""
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.units import UNITS_RATE
-from solvers.core.wording import amount, counted
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import amount, counted
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import UNITS_RATE
 from solvers.periodic_line.scenario import PeriodicLine, StageLevels
 
 

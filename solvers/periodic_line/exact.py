@@ -5,15 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from solvers.core.chains import StateIndex, States
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints, known
-from solvers.core.settings import Request
-from solvers.core.stationary import Stationary
-from solvers.core.streams import Replication
-from solvers.core.units import SHARE, UNITS
+from solvers.core.markov.chains import StateIndex, States
+from solvers.core.markov.stationary import Stationary
+from solvers.core.methods.method import Method
+from solvers.core.notation.units import SHARE, UNITS
+from solvers.core.simulation.streams import Replication
 from solvers.periodic_line.growth import MOST_MOVES, grow
 from solvers.periodic_line.metrics import measure
 from solvers.periodic_line.moves import count_moves, finished_goods_law

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from solvers.core.chains import StateIndex, States
-from solvers.core.compiled import lean
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats, Ints
-from solvers.core.stationary import Stationary, stationary
+from solvers.core.kernels.compiled import lean
+from solvers.core.markov.chains import StateIndex, States
+from solvers.core.markov.stationary import Stationary, stationary
 from solvers.core.watch import checkpoint
 from solvers.periodic_line.moves import count_moves, list_moves
 from solvers.periodic_line.plant import Plant

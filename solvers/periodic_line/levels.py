@@ -2,10 +2,10 @@
 
 import math
 
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError
-from solvers.core.model import Choice
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Level, Space
-from solvers.core.settings import Goal
 from solvers.periodic_line.scenario import USED_BY, PeriodicLine, level_path
 from solvers.periodic_line.stability import require_capacity
 

@@ -12,13 +12,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from solvers.core.evaluation import evaluate
-from solvers.core.model import Search
+from solvers.core.methods.evaluation import evaluate
+from solvers.core.notation.units import SHARE
 from solvers.core.search.local import climb, shifted
 from solvers.core.search.problem import Found, Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level, Space
-from solvers.core.simulation import is_unclear
-from solvers.core.units import SHARE
+from solvers.core.simulation.driver import is_unclear
 from solvers.periodic_line.levels import spread
 from solvers.periodic_line.scenario import PeriodicLine, level_path
 from solvers.periodic_line.simulation import settling_time

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Floats
-from solvers.core.units import MONEY_RATE, SHARE, UNITS, UNITS_RATE
+from solvers.core.answers.metric import Metric
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, SHARE, UNITS, UNITS_RATE
 from solvers.periodic_line.periods import DEMANDED, LATE, OWED, PERIODS_OWING, STOCKS
 from solvers.periodic_line.scenario import PeriodicLine
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.core.chains import Moves, States, add_move
-from solvers.core.compiled import lean, nested
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.markov.chains import Moves, States, add_move
 from solvers.periodic_line.periods import authorise
 from solvers.periodic_line.plant import Laws, Plant
 

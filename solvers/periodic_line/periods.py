@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.compiled import lean, nested
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Row, Rows, uniform
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.arrays import Floats, Ints, Row, Rows
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.simulation.sampling import uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.periodic_line.plant import GUIDE_SIZE, Laws, Plant
 from solvers.periodic_line.scenario import PeriodicLine

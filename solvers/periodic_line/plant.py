@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.distributions import Distribution
-from solvers.core.laws import support
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Rows
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.laws import support
 from solvers.periodic_line.scenario import PeriodicLine
 
 UNLIMITED = 2**62

@@ -4,14 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.distributions import Distribution
+from solvers.core.answers.wording import listed
+from solvers.core.declaration.fields import LARGEST_COUNT, About, Amount, Count, Name, Named, PositiveCount, Record
+from solvers.core.declaration.random_fields import WholeQuantity
+from solvers.core.declaration.scenario import MODEL, TIME_UNIT, Scenario
 from solvers.core.errors import InputError, quoted, require_known
-from solvers.core.fields import LARGEST_COUNT, About, Amount, Count, Name, Named, PositiveCount, Record
-from solvers.core.keys import key
-from solvers.core.random_fields import WholeQuantity
-from solvers.core.scenario import MODEL, TIME_UNIT, Scenario
-from solvers.core.units import MONEY_RATE, UNITS, UNITS_RATE, TimeUnit
-from solvers.core.wording import listed
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, UNITS, UNITS_RATE, TimeUnit
+from solvers.core.probability.distributions import Distribution
 
 MOST_STAGES = 200
 

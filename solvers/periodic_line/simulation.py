@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import Replication
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.streams import Replication
 from solvers.periodic_line.metrics import measure
 from solvers.periodic_line.periods import Run, sources_of
 from solvers.periodic_line.plant import plant_of

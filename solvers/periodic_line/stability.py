@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.answers.wording import amount, figure
 from solvers.core.errors import Fault, InputError, UnstableError
-from solvers.core.laws import support
-from solvers.core.streams import Replication
-from solvers.core.units import UNITS_RATE
-from solvers.core.wording import amount, figure
+from solvers.core.notation.units import UNITS_RATE
+from solvers.core.probability.laws import support
+from solvers.core.simulation.streams import Replication
 from solvers.periodic_line.periods import STOCKS, Run, sources_of
 from solvers.periodic_line.plant import UNLIMITED, Plant, plant_of
 from solvers.periodic_line.scenario import USED_BY, PeriodicLine, level_path

@@ -4,25 +4,25 @@ One product passes stations in series, grouped into stages, and is sold from sto
 travel in no time, and a demand that finds no stock waits.
 """
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.core.phases import is_phase_type
+from solvers.core.probability.phases import is_phase_type
 from solvers.core.search.enumeration import ENUMERATION
-from solvers.core.settings import Request
+from solvers.pull_line.approximations.kanban_decomposition import KANBAN_DECOMPOSITION
+from solvers.pull_line.approximations.nested_decomposition import NESTED_DECOMPOSITION
+from solvers.pull_line.approximations.stage_aggregation import STAGE_AGGREGATION
 from solvers.pull_line.drawing import draw
 from solvers.pull_line.exact import EXACT
-from solvers.pull_line.kanban_decomposition import KANBAN_DECOMPOSITION
-from solvers.pull_line.levels import LEVELS_CHOICE
-from solvers.pull_line.local_search import LOCAL_SEARCH
-from solvers.pull_line.long_run import likely_states
+from solvers.pull_line.markov.long_run import likely_states
 from solvers.pull_line.metrics import METRICS, headline
-from solvers.pull_line.nested_decomposition import NESTED_DECOMPOSITION
 from solvers.pull_line.open_queues import is_product_form
 from solvers.pull_line.refusals import check, markov_objection
-from solvers.pull_line.review import review
 from solvers.pull_line.scenario import PullLine
-from solvers.pull_line.simulation import SIMULATION
-from solvers.pull_line.stage_aggregation import STAGE_AGGREGATION
+from solvers.pull_line.searches.levels import LEVELS_CHOICE
+from solvers.pull_line.searches.local_search import LOCAL_SEARCH
+from solvers.pull_line.searches.review import review
+from solvers.pull_line.simulation.method import SIMULATION
 
 # Up to these sizes a chain is solved about as quickly as a simulation becomes precise.
 _QUICK_STATES, _QUICK_STATES_IN_A_SEARCH = 400_000, 100_000

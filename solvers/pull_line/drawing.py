@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted, figure
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted, figure
+from solvers.core.notation.keys import key
 from solvers.pull_line.scenario import PullLine
 
 _WORDS = {"kanbans": "kanbans", "base_stock": "base stock", "target": "target"}

@@ -1,12 +1,12 @@
 """The line's Markov chain, its closed form where it has one, or the optimal policy's decision process."""
 
-from solvers.core.model import Method
-from solvers.core.phases import fit_warnings
-from solvers.core.result import Answer
-from solvers.core.settings import Request
-from solvers.pull_line.long_run import size_objection, solve_chain
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.probability.phases import fit_warnings
+from solvers.pull_line.markov.long_run import size_objection, solve_chain
 from solvers.pull_line.open_queues import is_product_form, open_queues
-from solvers.pull_line.optimal import solve_optimal
+from solvers.pull_line.optimal.solution import solve_optimal
 from solvers.pull_line.refusals import markov_objection
 from solvers.pull_line.scenario import PullLine
 

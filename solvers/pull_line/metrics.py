@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.answers.metric import Metric
+from solvers.core.answers.result import Estimate, known
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import InputError
-from solvers.core.keys import key, split_key
-from solvers.core.model import Metric
-from solvers.core.result import Estimate, Floats, known
-from solvers.core.settings import Request
-from solvers.core.units import MONEY_RATE, PARTS, PARTS_RATE, SHARE, TIME, UNITS
+from solvers.core.notation.keys import key, split_key
+from solvers.core.notation.units import MONEY_RATE, PARTS, PARTS_RATE, SHARE, TIME, UNITS
 from solvers.pull_line.policy import HIGHEST_LEVEL
 from solvers.pull_line.scenario import PullLine
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import scipy
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.pull_line.metrics import LongRun
 from solvers.pull_line.scenario import PullLine, Station
 

@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solvers.core.answers.wording import listed
+from solvers.core.declaration.fields import About, Count, Name, Named, PositiveCount, Record
 from solvers.core.errors import InputError
-from solvers.core.fields import About, Count, Name, Named, PositiveCount, Record
-from solvers.core.keys import key
-from solvers.core.units import PARTS, Unit
-from solvers.core.wording import listed
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import PARTS, Unit
 
 MOST_STAGES = 50
 HIGHEST_LEVEL = 100_000

@@ -1,9 +1,9 @@
 """What no method can answer, and the objections that several methods share."""
 
+from solvers.core.answers.wording import amount, figure
 from solvers.core.errors import Fault, InputError, RefusalError, UnstableError
-from solvers.core.phases import phase_objection
-from solvers.core.units import PARTS_RATE
-from solvers.core.wording import amount, figure
+from solvers.core.notation.units import PARTS_RATE
+from solvers.core.probability.phases import phase_objection
 from solvers.pull_line.scenario import PullLine
 
 _ROUND_OFF = 1e-9

@@ -5,9 +5,9 @@
 
 import numpy as np
 
-from solvers.core.chains import States
-from solvers.core.compiled import inlined, nested
-from solvers.core.sampling import Rows
+from solvers.core.arrays import Rows
+from solvers.core.kernels.compiled import inlined, nested
+from solvers.core.markov.chains import States
 from solvers.pull_line.scenario import PullLine
 
 NO_LIMIT = 2**40

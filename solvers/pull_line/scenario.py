@@ -4,14 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solvers.core.declaration.failures import Failures, downtime_ratio
+from solvers.core.declaration.fields import About, Amount, Name, Named, PositiveCount, Record
+from solvers.core.declaration.random_fields import Duration
+from solvers.core.declaration.scenario import MODEL, Arrivals, Scenario
+from solvers.core.declaration.shapes import ByShape
 from solvers.core.errors import InputError, require_known
-from solvers.core.failures import Failures, downtime_ratio
-from solvers.core.fields import About, Amount, Name, Named, PositiveCount, Record
-from solvers.core.keys import key
-from solvers.core.random_fields import Duration
-from solvers.core.scenario import MODEL, Arrivals, Scenario
-from solvers.core.shapes import ByShape
-from solvers.core.units import MACHINES, MONEY_RATE, TIME, UNITS
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MACHINES, MONEY_RATE, TIME, UNITS
 from solvers.pull_line.policy import MOST_STAGES, Policy, level_path
 
 MOST_STATIONS = 200

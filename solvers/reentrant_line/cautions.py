@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.core import laws
-from solvers.core.wording import listed
+from solvers.core.answers.wording import listed
+from solvers.core.probability import laws
 from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.pools import operations, stability_is_proven
 from solvers.reentrant_line.scenario import ReentrantLine

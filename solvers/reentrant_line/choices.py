@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError, quoted, require_known
-from solvers.core.keys import split_key
-from solvers.core.model import Choice
-from solvers.core.result import Floats
+from solvers.core.notation.keys import split_key
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Level, Options, Space
-from solvers.core.settings import Goal
 from solvers.reentrant_line.pools import check_slots, check_stations, full_orders, operations, pools_of
 from solvers.reentrant_line.scenario import ReentrantLine, operation_path
 

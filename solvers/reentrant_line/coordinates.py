@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.answers.wording import figure
+from solvers.core.arrays import Floats
 from solvers.core.errors import InputError, UnstableError
-from solvers.core.result import Floats
 from solvers.core.search.space import Level, Space
-from solvers.core.wording import figure
 from solvers.reentrant_line.choices import stock_paths
 from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.pools import Pool

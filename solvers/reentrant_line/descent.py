@@ -1,7 +1,7 @@
 """Base stocks and slots by descent along a fixed demand path."""
 
-from solvers.core.model import Search
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 from solvers.reentrant_line.finishing import finish
 from solvers.reentrant_line.scenario import ReentrantLine
 from solvers.reentrant_line.tuning import Tuner

@@ -3,9 +3,9 @@
 import itertools
 from collections import Counter
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted, figure
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted, figure
+from solvers.core.notation.keys import key
 from solvers.reentrant_line.scenario import ReentrantLine
 
 _SOURCE = "source"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.core.result import Floats
+from solvers.core.answers.wording import listed
+from solvers.core.arrays import Floats
 from solvers.core.search.problem import Found
-from solvers.core.wording import listed
 from solvers.reentrant_line.choices import has_priorities, has_slots
 from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.path_cost import critical_ratios, quantile

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.compiled import inlined, kernel
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import inlined, kernel
 
 EQUALIZE_SHORTFALL, LINEAR_SCALING, PRIORITY = range(3)
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
 from solvers.reentrant_line.kernels import EQUALIZE_SHORTFALL, LINEAR_SCALING, PRIORITY
 from solvers.reentrant_line.pools import Pool, operations, pools_of
 from solvers.reentrant_line.scenario import ReentrantLine

@@ -1,8 +1,8 @@
 """What the model reports."""
 
-from solvers.core.display import Bars
-from solvers.core.model import Metric
-from solvers.core.units import MONEY_RATE, SHARE, UNITS
+from solvers.core.answers.display import Bars
+from solvers.core.answers.metric import Metric
+from solvers.core.notation.units import MONEY_RATE, SHARE, UNITS
 
 _OPERATION = ("product,step",)
 _POOL = ("station", "step", "product,step")

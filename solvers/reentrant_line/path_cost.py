@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.reentrant_line.choices import Aim
 from solvers.reentrant_line.coordinates import Stocks
 from solvers.reentrant_line.line import Levels, Line

@@ -4,9 +4,9 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
+from solvers.core.answers.wording import figure
 from solvers.core.errors import InputError, UnstableError
-from solvers.core.keys import key
-from solvers.core.wording import figure
+from solvers.core.notation.keys import key
 from solvers.reentrant_line.scenario import WORK_RATE, Operation, Product, ReentrantLine, operation_path
 
 _ROUND_OFF = 1e-12

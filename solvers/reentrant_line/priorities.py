@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.display import Column, Table
-from solvers.core.model import Search
+from solvers.core.answers.display import Column, Table
+from solvers.core.answers.wording import in_words
+from solvers.core.notation.units import MONEY_RATE, SHARE
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
-from solvers.core.units import MONEY_RATE, SHARE
-from solvers.core.wording import in_words
 from solvers.reentrant_line.choices import PRODUCT_ORDER, RANK_BY, RANKINGS, STEP_ORDER, has_priorities, swaps
 from solvers.reentrant_line.descent import DESCENT_EFFORT, SCREEN_EFFORT, best_levels
 from solvers.reentrant_line.finishing import finish

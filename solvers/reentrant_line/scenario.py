@@ -7,13 +7,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.distributions import Distribution
+from solvers.core.declaration.fields import (
+    About,
+    Amount,
+    Name,
+    Named,
+    PositiveAmount,
+    PositiveCount,
+    PositiveRate,
+    Record,
+)
+from solvers.core.declaration.random_fields import Random
+from solvers.core.declaration.scenario import MODEL, TIME_UNIT, Scenario
 from solvers.core.errors import InputError, quoted, require_known
-from solvers.core.fields import About, Amount, Name, Named, PositiveAmount, PositiveCount, PositiveRate, Record
-from solvers.core.keys import key
-from solvers.core.random_fields import Random
-from solvers.core.scenario import MODEL, TIME_UNIT, Scenario
-from solvers.core.units import MONEY_RATE, UNITS, UNITS_RATE, TimeUnit, Unit
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY_RATE, UNITS, UNITS_RATE, TimeUnit, Unit
+from solvers.core.probability.distributions import Distribution
 
 MOST_STATIONS = 200
 MOST_STEPS = 500

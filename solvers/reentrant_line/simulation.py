@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core import laws
+from solvers.core.answers.result import Answer, Estimate
+from solvers.core.answers.wording import figure
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
 from solvers.core.errors import UnstableError
-from solvers.core.keys import key
-from solvers.core.model import Method
-from solvers.core.result import Answer, Estimate, Floats
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import Replication
-from solvers.core.wording import figure
+from solvers.core.methods.method import Method
+from solvers.core.notation.keys import key
+from solvers.core.probability import laws
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.streams import Replication
 from solvers.reentrant_line.cautions import cautions
 from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.pools import busiest, operations, stability_is_proven

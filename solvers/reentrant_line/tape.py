@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.core import sampling
-from solvers.core.result import Floats
-from solvers.core.streams import Replication, Sources
+from solvers.core.arrays import Floats
+from solvers.core.simulation import sampling
+from solvers.core.simulation.streams import Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.reentrant_line import kernels
 from solvers.reentrant_line.line import Levels, Line

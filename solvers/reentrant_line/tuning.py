@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from solvers.core.arrays import Floats
 from solvers.core.errors import RefusalError
-from solvers.core.result import Floats
 from solvers.core.search.problem import BudgetSpentError, Problem, Trial
 from solvers.core.search.space import Design
-from solvers.core.streams import Replication
+from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.reentrant_line.choices import Aim
 from solvers.reentrant_line.coordinates import Coordinates

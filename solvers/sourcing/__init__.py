@@ -1,9 +1,9 @@
 """A plan over plants and subcontractors that keeps a promise of service (Yildirim, Tan and Karaesmen 2005)."""
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.core.settings import Request
-from solvers.core.simulation import FIRST_REPLICATIONS
+from solvers.core.simulation.driver import FIRST_REPLICATIONS
 from solvers.sourcing.checks import check
 from solvers.sourcing.drawing import draw
 from solvers.sourcing.exact import EXACT

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from solvers.core.chains import StateIndex, States
-from solvers.core.compiled import lean
+from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
-from solvers.core.laws import support
-from solvers.core.result import Floats
-from solvers.core.stationary import Stationary, stationary
+from solvers.core.kernels.compiled import lean
+from solvers.core.markov.chains import StateIndex, States
+from solvers.core.markov.stationary import Stationary, stationary
+from solvers.core.probability.laws import support
 from solvers.core.watch import checkpoint
 from solvers.sourcing.checks import usable_capacity
 from solvers.sourcing.rules import Desk, Rule, decide, desk_for, rule_for, usual_stock

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy
 
+from solvers.core.answers.wording import amount, counted, listed
 from solvers.core.errors import InputError, UnstableError
-from solvers.core.units import UNITS_RATE
-from solvers.core.wording import amount, counted, listed
+from solvers.core.notation.units import UNITS_RATE
 from solvers.sourcing.scenario import Product, Sourcing
 from solvers.sourcing.timeline import Timeline
 

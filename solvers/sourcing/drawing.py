@@ -1,8 +1,8 @@
 """The sources, a store for each product, and the customers."""
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.wording import counted, figure
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import counted, figure
+from solvers.core.notation.keys import key
 from solvers.sourcing.scenario import Source, Sourcing
 
 _MOST_STORES = 8

@@ -3,9 +3,9 @@
 import json
 from functools import lru_cache
 
-from solvers.core.model import Method
-from solvers.core.result import Answer, known
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer, known
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 from solvers.sourcing.chain import Chain, LongRun
 from solvers.sourcing.checks import has_whole_demand
 from solvers.sourcing.findings import completed

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.display import Chart, Column, Table
-from solvers.core.keys import key
-from solvers.core.result import Answer, Estimate, Floats
-from solvers.core.settings import Request
-from solvers.core.units import SHARE, UNITS
-from solvers.core.wording import amount, counted, figure, listed
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Answer, Estimate
+from solvers.core.answers.wording import amount, counted, figure, listed
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import SHARE, UNITS
 from solvers.sourcing.timeline import Timeline
 
 _NAMED = 3

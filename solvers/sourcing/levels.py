@@ -7,13 +7,13 @@ them, only the lowest pair that meets the target can be the cheapest.
 import math
 from dataclasses import replace
 
+from solvers.core.answers.result import Result
+from solvers.core.declaration.settings import Goal, Limit
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.keys import key, split_key
-from solvers.core.model import Choice, Search
-from solvers.core.result import Result
+from solvers.core.notation.keys import key, split_key
 from solvers.core.search.problem import BudgetSpentError, Found, Problem, Trial
+from solvers.core.search.searchable import Choice, Search
 from solvers.core.search.space import Level, Space
-from solvers.core.settings import Goal, Limit
 from solvers.sourcing.checks import check_policy
 from solvers.sourcing.exact import EXACT
 from solvers.sourcing.findings import missed_targets

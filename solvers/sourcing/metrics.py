@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.keys import entity
-from solvers.core.model import Metric
-from solvers.core.result import Floats
-from solvers.core.units import MONEY, MONEY_RATE, SHARE, UNITS, UNITS_RATE
+from solvers.core.answers.metric import Metric
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import entity
+from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, UNITS, UNITS_RATE
 from solvers.sourcing.timeline import Timeline
 
 _SOURCE, _PRODUCT, _TIMED = ("source",), ("product",), ("product,period",)

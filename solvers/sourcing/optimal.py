@@ -6,10 +6,10 @@ releases up to its level, as far as its capacity goes.
 
 import numpy as np
 
-from solvers.core.convolution import convolve
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import RefusalError
-from solvers.core.laws import support
-from solvers.core.result import Floats, Ints
+from solvers.core.probability.convolution import convolve
+from solvers.core.probability.laws import support
 from solvers.core.watch import checkpoint
 from solvers.sourcing.timeline import Timeline
 from solvers.sourcing.totals import on_arrival, requirement

@@ -9,8 +9,8 @@ from typing import Any, cast
 import numpy as np
 import scipy
 
+from solvers.core.arrays import Floats
 from solvers.core.errors import RefusalError
-from solvers.core.result import Floats
 from solvers.core.watch import checkpoint
 from solvers.sourcing.timeline import Timeline
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.sourcing.program import Program
 from solvers.sourcing.timeline import Timeline
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import lean
 from solvers.sourcing.optimal import best_levels, cheapest_first
 from solvers.sourcing.timeline import Timeline
 from solvers.sourcing.totals import requirements

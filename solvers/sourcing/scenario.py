@@ -9,8 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.errors import InputError, require_known
-from solvers.core.fields import (
+from solvers.core.declaration.fields import (
     About,
     Amount,
     Count,
@@ -23,11 +22,12 @@ from solvers.core.fields import (
     Target,
     Unlimited,
 )
-from solvers.core.keys import key
-from solvers.core.random_fields import Quantity
-from solvers.core.scenario import MODEL, TIME_UNIT, Scenario
-from solvers.core.shapes import ByShape
-from solvers.core.units import MONEY, MONEY_RATE, SHARE, UNITS, UNITS_RATE, TimeUnit, Unit
+from solvers.core.declaration.random_fields import Quantity
+from solvers.core.declaration.scenario import MODEL, TIME_UNIT, Scenario
+from solvers.core.declaration.shapes import ByShape
+from solvers.core.errors import InputError, require_known
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, UNITS, UNITS_RATE, TimeUnit, Unit
 
 MOST_PRODUCTS = 1000
 MOST_SOURCES = 50

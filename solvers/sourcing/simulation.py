@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints
-from solvers.core.sampling import Rows, draw
-from solvers.core.settings import Request, Simulation
-from solvers.core.simulation import FIRST_REPLICATIONS, Simulator, simulate
-from solvers.core.streams import Replication, Sources
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.declaration.settings import Request, Simulation
+from solvers.core.kernels.compiled import lean
+from solvers.core.methods.method import Method
+from solvers.core.simulation.driver import FIRST_REPLICATIONS, Simulator, simulate
+from solvers.core.simulation.sampling import draw
+from solvers.core.simulation.streams import Replication, Sources
 from solvers.sourcing.checks import heaviest_load
 from solvers.sourcing.findings import completed
 from solvers.sourcing.metrics import measure

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.keys import key
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, known
-from solvers.core.settings import Request
-from solvers.core.wording import counted, listed
+from solvers.core.answers.result import Answer, known
+from solvers.core.answers.wording import counted, listed
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.notation.keys import key
 from solvers.sourcing.checks import lacking_target
 from solvers.sourcing.findings import completed
 from solvers.sourcing.metrics import measure

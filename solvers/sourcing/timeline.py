@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from solvers.core.distributions import Distribution
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.probability.distributions import Distribution
 from solvers.sourcing.scenario import Sourcing
 
 T = TypeVar("T")

@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.core.convolution import convolve
-from solvers.core.distributions import Distribution
-from solvers.core.laws import cdf, has_density, support
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.convolution import convolve
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.laws import cdf, has_density, support
 from solvers.core.watch import checkpoint
 from solvers.sourcing.timeline import Timeline, denominator
 

@@ -1,9 +1,9 @@
 """Repairable machines at bases and a depot (Spanjers, van Ommeren and Zijm 2005)."""
 
-from solvers.core.display import Bars
+from solvers.core.answers.display import Bars
+from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
 from solvers.core.search.problem import Problem
-from solvers.core.settings import Request
 from solvers.spares.advice import is_screened
 from solvers.spares.choices import BASE_STOCKS
 from solvers.spares.drawing import draw

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.notation.units import MACHINES, MONEY, SHARE
 from solvers.core.search.problem import Found, Problem
-from solvers.core.units import MACHINES, MONEY, SHARE
 from solvers.spares.judging import Judge, Screen
 from solvers.spares.scenario import DEPOT, Fleet, Stocks
 

@@ -2,11 +2,11 @@
 
 import math
 
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.keys import key, split_key
-from solvers.core.model import Choice
+from solvers.core.notation.keys import key, split_key
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Level, Space
-from solvers.core.settings import Goal
 from solvers.spares.scenario import MOST_SPARES, Base, Fleet
 
 

@@ -1,9 +1,9 @@
 """The depot, and each base with its shelf."""
 
-from solvers.core.display import Drawing, Link, Node
-from solvers.core.keys import key
-from solvers.core.units import TIME
-from solvers.core.wording import amount, counted
+from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.wording import amount, counted
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import TIME
 from solvers.spares.scenario import DEPOT, Fleet
 
 

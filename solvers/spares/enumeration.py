@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator
 
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Search
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 from solvers.spares.advice import advice, confirmed, is_screened
 from solvers.spares.exchange import best_exchanged, exchange
 from solvers.spares.judging import Judge, Screen

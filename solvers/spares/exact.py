@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from solvers.core.chains import Moves, States, add_move, explore
-from solvers.core.compiled import lean
-from solvers.core.keys import key
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints, known
-from solvers.core.settings import Request
-from solvers.core.stationary import stationary
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean
+from solvers.core.markov.chains import Moves, States, add_move, explore
+from solvers.core.markov.stationary import stationary
+from solvers.core.methods.method import Method
+from solvers.core.notation.keys import key
 from solvers.spares.metrics import Gauge, with_loads
 from solvers.spares.network import log_convolve, observed
 from solvers.spares.scenario import Fleet, not_exponential

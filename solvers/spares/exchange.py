@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from solvers.core.model import Search
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 from solvers.spares.advice import advice, confirmed
 from solvers.spares.greedy import fill
 from solvers.spares.judging import Judge, Screen

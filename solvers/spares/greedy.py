@@ -2,8 +2,8 @@
 
 import math
 
-from solvers.core.model import Search
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.searchable import Search
 from solvers.spares.advice import advice, confirmed, is_screened
 from solvers.spares.judging import TIE, Judge, Screen
 from solvers.spares.scenario import Fleet, Stocks

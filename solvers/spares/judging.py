@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from solvers.core.errors import RefusalError, TooLargeError, unknown
-from solvers.core.keys import split_key
+from solvers.core.notation.keys import split_key
 from solvers.core.search.problem import BudgetSpentError, Problem
 from solvers.core.search.space import Design
 from solvers.core.watch import checkpoint

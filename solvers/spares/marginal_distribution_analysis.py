@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean
+from solvers.core.methods.method import Method
 from solvers.core.watch import checkpoint
 from solvers.spares.network import alone, depot_rates, log_chance_of_waiting, observed
 from solvers.spares.product_form import approximate_answer

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.keys import key
-from solvers.core.model import Metric
-from solvers.core.result import Answer, Floats
-from solvers.core.units import MACHINES, MONEY, SHARE
+from solvers.core.answers.metric import Metric
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MACHINES, MONEY, SHARE
 from solvers.spares.scenario import DEPOT, Fleet, Stocks
 
 _EACH, _BOTH = ("base",), ("", "base")

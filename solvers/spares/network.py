@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.spares.scenario import Base, Fleet
 
 # A base that sends less of the depot's work hardly feels its own effect on the depot.

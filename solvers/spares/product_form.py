@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import lean
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints, known
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats, Ints
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import lean
+from solvers.core.methods.method import Method
 from solvers.spares.metrics import Gauge, with_loads
 from solvers.spares.network import alone, depot_rates, log_chance_of_waiting, trust
 from solvers.spares.scenario import Fleet, Stocks, not_exponential

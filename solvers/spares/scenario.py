@@ -8,13 +8,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.distributions import Distribution, constant
+from solvers.core.declaration.fields import About, Count, Name, Named, PositiveAmount, PositiveCount, Record, Share
+from solvers.core.declaration.random_fields import DurationOrZero, Lifetime
+from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.errors import InputError
-from solvers.core.fields import About, Count, Name, Named, PositiveAmount, PositiveCount, Record, Share
-from solvers.core.keys import key
-from solvers.core.random_fields import DurationOrZero, Lifetime
-from solvers.core.scenario import MODEL, Scenario
-from solvers.core.units import MACHINES, MONEY, SHARE, TIME
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import MACHINES, MONEY, SHARE, TIME
+from solvers.core.probability.distributions import Distribution, constant
 
 MOST_BASES = 200
 MOST_MACHINES = 2000

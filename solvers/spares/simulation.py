@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.calendar import NEVER, Calendar, new_calendar, next_event, schedule
-from solvers.core.compiled import inlined, lean
-from solvers.core.distributions import constant
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats, Ints
-from solvers.core.sampling import Row, Rows, draw, uniform
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats, Ints, Row, Rows
+from solvers.core.declaration.settings import Request
+from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.methods.method import Method
+from solvers.core.probability.distributions import constant
+from solvers.core.simulation.calendar import NEVER, Calendar, new_calendar, next_event, schedule
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.sampling import draw, uniform
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.spares.metrics import Gauge, with_loads
 from solvers.spares.scenario import Fleet
 

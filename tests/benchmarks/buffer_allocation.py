@@ -4,7 +4,7 @@ import math
 import random
 import sys
 
-from solvers.core.statistics import difference
+from solvers.core.simulation.statistics import difference
 from tests.benchmarks.harness import report, report_cost, timed
 from tests.lines import line, unreliable_line
 from tests.support import solve

@@ -10,7 +10,7 @@ import sys
 
 import psutil
 
-from pipelines.gallery import examples
+from pipelines.studies.gallery import examples
 from solvers.core.errors import LinewrightError
 from solvers.registry import MODEL_NAMES, get_model
 from tests.benchmarks.harness import report

@@ -15,10 +15,10 @@ from pathlib import Path
 import polars as pl
 
 import pipelines
+from pipelines.hosting.child import is_alive
+from pipelines.hosting.presence import server_address
 from pipelines.runs import control
-from pipelines.stack.child import is_alive
-from pipelines.stack.presence import server_address
-from pipelines.study_file import study_yaml
+from pipelines.studies.file import study_yaml
 from tests.benchmarks.harness import report
 from tests.benchmarks.pipeline import quick_study
 from tests.stack import LINEWRIGHT, Stack, ended, eventually

@@ -4,8 +4,8 @@ import random
 import statistics
 import sys
 
-from solvers.core.evaluation import evaluate
-from solvers.core.settings import Request, Simulation
+from solvers.core.declaration.settings import Request, Simulation
+from solvers.core.methods.evaluation import evaluate
 from solvers.flow_line import MODEL
 from solvers.flow_line.fluid.lean import exponential_level
 from solvers.flow_line.scenario import FlowLine

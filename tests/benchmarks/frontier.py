@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from pipelines.analysis.dimensions import dimensions_of
-from pipelines.analysis.evidence import Cell, Evidence
-from pipelines.analysis.trade_offs import TradeOffs
+from pipelines.analysis.evidence.dimensions import dimensions_of
+from pipelines.analysis.evidence.results import Cell, Evidence
 from pipelines.analysis.view import View
-from pipelines.grid import Grid
-from solvers.core.frontier import Scores, find_frontier
-from solvers.core.result import Estimate, Result
-from solvers.core.statistics import t_quantile
+from pipelines.analysis.views.trade_offs import TradeOffs
+from pipelines.studies.grid.points import Grid
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.search.frontier import Scores, find_frontier
+from solvers.core.simulation.statistics import t_quantile
 from tests.benchmarks.harness import report, timed
 from tests.two_stations import BUFFER, WELD, line
 from tests.warehouse.samples import a_run, an_entry, stored

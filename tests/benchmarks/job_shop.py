@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from solvers.core.errors import RefusalError
 from solvers.job_shop.scenario import JobShop
 from tests.benchmarks.harness import report, report_cost, timed

@@ -20,13 +20,13 @@ import numpy as np
 import polars as pl
 import psutil
 
-from pipelines.grid import Grid
 from pipelines.runs import chunks
 from pipelines.runs.control import new_run
 from pipelines.runs.execution import run_now
 from pipelines.stack.server import connected
-from pipelines.study import Study
-from solvers.core.result import Estimate
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study
+from solvers.core.answers.result import Estimate
 from tests.benchmarks.harness import missed, report, timed
 from tests.browser.support import chromium, keyed, visit
 from tests.cluster import DaskCluster

@@ -10,8 +10,8 @@ import numpy as np
 import scipy
 
 from solvers.pull_line import PullLine
-from solvers.pull_line.control import Control, build_grid
-from solvers.pull_line.value_iteration import iterate, terms_of
+from solvers.pull_line.optimal.control import Control, build_grid
+from solvers.pull_line.optimal.value_iteration import iterate, terms_of
 from tests.benchmarks.harness import report, report_cost, timed
 from tests.solvers.pull_line.lines import policy, tandem
 from tests.support import exponential, solve

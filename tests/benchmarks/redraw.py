@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 from dashboard.sharing.routes import shared_app
 from pipelines.analysis.view import View
 from pipelines.runs.execution import run_study
-from pipelines.sharing import share
+from pipelines.sharing.links import share
 from tests.benchmarks.harness import report, timed
 from tests.two_stations import BUFFER, PRESS, WELD, line
 from warehouse.store import Warehouse

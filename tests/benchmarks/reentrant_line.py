@@ -2,7 +2,7 @@
 
 import time
 
-from solvers.core.streams import Replication
+from solvers.core.simulation.streams import Replication
 from solvers.reentrant_line.scenario import ReentrantLine
 from solvers.reentrant_line.simulation import Run
 from tests.benchmarks.harness import report, report_cost, timed

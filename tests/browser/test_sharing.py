@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from pipelines.password import set_password
+from pipelines.hosting.password import set_password
+from pipelines.hosting.processes import free_port
 from pipelines.runs.execution import run_study
-from pipelines.stack.processes import free_port
 from tests.browser.support import keyed, pick, settled, type_into, visit
 from tests.stack import Stack
 from tests.two_stations import ALTERNATIVES, PRESS, line

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from dashboard.drafts import new_draft, read_draft
+from dashboard.common.drafts import new_draft, read_draft
 from tests.browser.support import keyed, pick, settled, type_into
 from tests.dashboard.pages import line
 from tests.stack import eventually

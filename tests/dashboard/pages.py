@@ -6,7 +6,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 import dashboard
-from dashboard.drafts import new_draft
+from dashboard.common.drafts import new_draft
 from dashboard.navigation import script_of
 
 APP = Path(dashboard.__file__).parent / "app.py"

@@ -1,12 +1,12 @@
 import pytest
 
-from dashboard.building.checking import check
-from dashboard.building.quick import QuickAnswer
-from dashboard.drafts import new_draft, read_draft, saved_studies, unsaved_drafts
+from dashboard.build.checking import check
+from dashboard.build.quick import QuickAnswer
+from dashboard.common.drafts import new_draft, read_draft, saved_studies, unsaved_drafts
 from dashboard.navigation import script_of
 from pipelines.runs.execution import run_study
-from pipelines.study import Study
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
+from pipelines.studies.study import Study
 from tests.dashboard.pages import drawn, line, open_draft, open_page, words
 from warehouse.runs import list_runs
 

@@ -1,10 +1,10 @@
 import polars as pl
 import pytest
 
-from dashboard.drafts import new_draft, read_draft
+from dashboard.common.drafts import new_draft, read_draft
 from pipelines.plant_data.binding import refit
-from pipelines.study import Study
-from pipelines.study_sources import ALLOWED_FOLDERS
+from pipelines.studies.sources import ALLOWED_FOLDERS
+from pipelines.studies.study import Study
 from tests.dashboard.pages import drawn, line, open_page, words
 from tests.plant_logs import PLANNED, PLANT, csv, stops, truth
 

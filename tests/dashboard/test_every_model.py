@@ -4,14 +4,14 @@ import re
 
 import pytest
 
-from dashboard.building.checking import empty_study
-from dashboard.drafts import new_draft, read_draft, saved_studies
+from dashboard.build.checking import empty_study
+from dashboard.common.drafts import new_draft, read_draft, saved_studies
 from dashboard.navigation import PAGES
-from pipelines.gallery import examples
-from pipelines.grid import Grid
 from pipelines.runs.execution import run_study
-from pipelines.study import Study
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
+from pipelines.studies.gallery import examples
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study
 from solvers.registry import MODEL_NAMES, get_model
 from tests.dashboard.pages import drawn, labels, open_draft, open_page, words
 

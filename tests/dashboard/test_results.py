@@ -5,7 +5,7 @@ import pytest
 
 from pipelines.runs import control
 from pipelines.runs.execution import run_study
-from pipelines.study import Study
+from pipelines.studies.study import Study
 from tests.dashboard.pages import drawn, line, open_page, plain, words
 from warehouse import inbox
 from warehouse.runs import list_runs

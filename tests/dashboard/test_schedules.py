@@ -2,7 +2,7 @@ from pipelines.schedules import managing
 from pipelines.schedules.alerts import raise_and_send
 from pipelines.schedules.firing import fire
 from pipelines.schedules.timing import read_timing
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from tests.dashboard.pages import drawn, open_page, plain, words
 from tests.pipelines.schedules.receivers import SECRET, write_log, write_study
 from warehouse.schedules import list_schedules, unseen_alerts

@@ -1,6 +1,6 @@
-from dashboard.drafts import read_draft
+from dashboard.common.drafts import read_draft
 from pipelines.runs.execution import run_study
-from pipelines.study import Study
+from pipelines.studies.study import Study
 from tests.dashboard.pages import drawn, open_draft, open_page, words
 from tests.two_stations import BUFFER, WELD, line
 

@@ -7,10 +7,10 @@ from itertools import islice
 import pytest
 
 from pipelines.cli import main
-from pipelines.gallery import example_names, example_text
-from pipelines.grid import Grid
 from pipelines.plant_data.sources import SAMPLE_LOG
-from pipelines.study_file import parse_study
+from pipelines.studies.file import parse_study
+from pipelines.studies.gallery import example_names, example_text
+from pipelines.studies.grid.points import Grid
 from solvers.core.errors import InputError, LinewrightError
 from solvers.registry import MODEL_NAMES, get_model
 from tests.edges import mutated, past_limits

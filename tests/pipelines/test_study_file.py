@@ -6,11 +6,11 @@ import jsonschema
 import pytest
 
 from pipelines.cli import main
-from pipelines.gallery import example_names, example_text, examples
-from pipelines.grid import Grid
-from pipelines.plain_data import parse
-from pipelines.schema import study_schema
-from pipelines.study_file import parse_study, study_yaml
+from pipelines.files.plain_data import parse
+from pipelines.studies.file import parse_study, study_yaml
+from pipelines.studies.gallery import example_names, example_text, examples
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.schema import study_schema
 from solvers.core.errors import InputError
 
 STUDY = """\

@@ -1,6 +1,6 @@
 import pytest
 
-from pipelines.study_file import parse_study, read_study
+from pipelines.studies.file import parse_study, read_study
 from solvers.core.errors import InputError
 
 STUDY = "scenario: {model: flow_line, stations: {table: stations.csv%s}}"

@@ -9,7 +9,6 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from pipelines import sharing
 from pipelines.analysis.view import View
 from pipelines.decisions import editing
 from pipelines.decisions.citing import cite
@@ -21,7 +20,8 @@ from pipelines.schedules import managing
 from pipelines.schedules.alerts import raise_and_send
 from pipelines.schedules.firing import fire
 from pipelines.schedules.timing import read_timing
-from pipelines.study_file import read_study
+from pipelines.sharing import links
+from pipelines.studies.file import read_study
 from tests.pipelines.schedules.receivers import Webhook, listening, write_study
 from tests.two_stations import ALTERNATIVES, BUFFER, line
 from tests.warehouse.samples import contents
@@ -35,7 +35,7 @@ VERSIONS = Path(__file__).parent / "versions"
 def add_decided_comparison(warehouse):
     run = run_study(warehouse, line(name="Türen", vary={BUFFER: [2, -1, 5]}, alternatives=ALTERNATIVES))
     view = View(kind="comparison", runs=(run.id,))
-    sharing.share(warehouse, view, "Press or weld")
+    links.share(warehouse, view, "Press or weld")
     parts = {
         "stage": Stage(title="This year"),
         "question": Question(title="Too few doors", parent="stage"),

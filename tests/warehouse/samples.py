@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from solvers.core.result import Estimate, Result
+from solvers.core.answers.result import Estimate, Result
 from warehouse import inbox
 from warehouse.batch import Entry, Parameter, pack
 from warehouse.run import Run, RunAxis

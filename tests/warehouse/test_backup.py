@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from pipelines.cli import main
-from pipelines.password import read_password, set_password
-from pipelines.stack.presence import sole_supervisor
+from pipelines.hosting.password import read_password, set_password
+from pipelines.hosting.presence import sole_supervisor
 from tests.warehouse.samples import a_run, an_entry, contents, notebook, stored
 from warehouse import WarehouseError, backup, inbox, results, schema
 from warehouse.batch import pack

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pipelines.cli import main
-from solvers.core.result import Estimate
+from solvers.core.answers.result import Estimate
 from tests.warehouse.samples import a_result, a_run, an_entry, finished, notebook, put, stored
 from warehouse import WarehouseError, inbox, results
 from warehouse.batch import pack

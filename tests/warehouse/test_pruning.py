@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from pipelines.cli import main
-from solvers.core.result import Estimate
+from solvers.core.answers.result import Estimate
 from tests.warehouse.samples import a_result, a_run, an_entry, contents, notebook, put, stored
 from warehouse import comparisons, decisions, inbox, pruning, results, schedules
 from warehouse.live import Live

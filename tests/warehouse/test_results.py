@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.errors import InputError
-from solvers.core.units import TIME
+from solvers.core.notation.units import TIME
 from tests.warehouse.samples import a_result, a_run, an_entry, stored
 from warehouse import results, sql
 from warehouse.batch import Parameter, pack

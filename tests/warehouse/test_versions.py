@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from pipelines import sharing
 from pipelines.decisions.citing import reviews
 from pipelines.decisions.decision import Decision
 from pipelines.schedules import managing
-from pipelines.study import Study
+from pipelines.sharing import links
+from pipelines.studies.study import Study
 from tests.two_stations import BUFFER, throughput
 from tests.warehouse.make_version import VERSIONS
 from tests.warehouse.samples import contents
@@ -48,7 +48,7 @@ def test_it_has_todays_tables_and_every_row(old, version, warehouse):
 def test_its_runs_can_be_read_and_traced(old):
     for run in list_runs(old):
         assert Study.read(run.study).name == run.name
-        assert sharing.main_report(old, run).analysis
+        assert links.main_report(old, run).analysis
         assert results.read_result(old, run, 0)["throughput"] > 0
     values = results.metric_values(old, find_run(old, "Türen"), ["throughput"]).filter(alternative="Baseline")
     assert values["value"].to_list() == pytest.approx([throughput(buffer=int(each)) for each in values[BUFFER]])
@@ -57,7 +57,7 @@ def test_its_runs_can_be_read_and_traced(old):
 
 
 def test_its_links_decisions_and_schedules_open(old):
-    titles = {sharing.open_shared(old, each.token).title for each in comparisons.list_comparisons(old)}
+    titles = {links.open_shared(old, each.token).title for each in comparisons.list_comparisons(old)}
     assert titles == {"Press or weld", "Weekly"}
     (decision,) = (Decision.load(old, each) for each in decisions.list_decisions(old))
     assert decision.decided

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from solvers.core.errors import RefusalError, TooLargeError
-from solvers.core.model import Search
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
 
 # Designs that are only listed and ruled out cost little, but not nothing.

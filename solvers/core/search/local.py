@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from solvers.core.errors import TooLargeError
-from solvers.core.model import Search
 from solvers.core.search.problem import Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level, Options, Space
 
 Neighbours = Callable[[Space, Design], Iterable[Design]]

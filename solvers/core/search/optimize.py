@@ -4,25 +4,26 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Result, known
+from solvers.core.answers.wording import amount, counted, figure, listed, metric_label
+from solvers.core.declaration.settings import Goal, Request
 from solvers.core.errors import RefusalError, TooLargeError, UnstableError
-from solvers.core.evaluation import evaluate
-from solvers.core.model import Model, S, Search
-from solvers.core.result import Result, known
+from solvers.core.methods.evaluation import evaluate
+from solvers.core.methods.method import S
 from solvers.core.search.problem import BudgetSpentError, Found, Problem, Trial
+from solvers.core.search.searchable import Search, Searchable
 from solvers.core.search.space import Design, joined
-from solvers.core.settings import Goal, Request
-from solvers.core.simulation import is_unclear
-from solvers.core.wording import amount, counted, figure, listed, metric_label
+from solvers.core.simulation.driver import is_unclear
 
 _RUNNERS_UP = 3
 _TRAIL_ROWS = 300
 
 
-def optimize(model: Model[S], scenario: S, method: str, request: Request, goal: Goal) -> Result:
+def optimize(model: Searchable[S], scenario: S, method: str, request: Request, goal: Goal) -> Result:
     space = joined([model.choice(name).space(scenario, goal) for name in goal.over], goal.bounds)
     problem = Problem(model, scenario, method, request, goal, space)
-    search = _search_for(problem)
+    search = _search_for(model, problem)
     warnings: list[str] = []
     try:
         found = search.run(problem) if space.variables else Found({})
@@ -53,8 +54,8 @@ def optimize(model: Model[S], scenario: S, method: str, request: Request, goal: 
     return model.review(problem, result) if model.review else result
 
 
-def _search_for(problem: Problem[S]) -> Search[S]:
-    model, name = problem.model, problem.goal.method[0]
+def _search_for(model: Searchable[S], problem: Problem[S]) -> Search[S]:
+    name = problem.goal.method[0]
     search = model.search(model.auto_search(problem) if name == "auto" and model.auto_search else name)
 
     def objection(candidate: Search[S]) -> str | None:

@@ -9,14 +9,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, Self
 
-from solvers.core.display import Table
+from solvers.core.answers.display import Table
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.declaration.settings import Goal, Request, Simulation
 from solvers.core.errors import InputError, LinewrightError, RefusalError, unknown
-from solvers.core.evaluation import evaluate
-from solvers.core.model import Model, S
-from solvers.core.result import Estimate, Result
+from solvers.core.methods.evaluation import evaluate
+from solvers.core.methods.method import Evaluable, S
 from solvers.core.search.space import Design, Space
-from solvers.core.settings import Goal, Request, Simulation
-from solvers.core.simulation import is_unclear
+from solvers.core.simulation.driver import is_unclear
 from solvers.core.watch import checkpoint, in_parallel
 
 # As multiples of `simulation.max_events`: what one candidate may use, and what a whole search may.
@@ -81,7 +81,9 @@ class Trail:
 class Problem(Generic[S]):
     """Simulated candidates all run the same plan on the same random numbers, which the final result does not use."""
 
-    def __init__(self, model: Model[S], scenario: S, method: str, request: Request, goal: Goal, space: Space) -> None:
+    def __init__(
+        self, model: Evaluable[S], scenario: S, method: str, request: Request, goal: Goal, space: Space
+    ) -> None:
         self.model, self.scenario, self.method, self.request = model, scenario, method, request
         self.goal, self.space = goal, space
         self.trail = Trail()

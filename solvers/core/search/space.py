@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from solvers.core.declaration.settings import Bound
 from solvers.core.errors import InputError
-from solvers.core.keys import Entry, covers, split_path
-from solvers.core.settings import Bound
+from solvers.core.notation.keys import Entry, covers, split_path
 
 Design = Mapping[str, Any]
 

@@ -1,6 +1,6 @@
 """The methods for lines of discrete parts that solve two stations at a time."""
 
-from solvers.core.model import Method
+from solvers.core.methods.method import Method
 from solvers.flow_line.decomposition.cox2 import COX2_DECOMPOSITION
 from solvers.flow_line.decomposition.cyclic import CYCLIC_DECOMPOSITION
 from solvers.flow_line.decomposition.cyclic_conserving import CYCLIC_CONSERVING_DECOMPOSITION

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 from solvers.flow_line.decomposition.completion import completion_times
 from solvers.flow_line.decomposition.elimination import EXIT, ONWARD
 from solvers.flow_line.decomposition.figures import approximate_answer

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.core.model import Method
-from solvers.core.phases import fit_warnings
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.decomposition.elimination import ONWARD
 from solvers.flow_line.decomposition.figures import approximate_answer
 from solvers.flow_line.decomposition.jobs import cyclic_objection, stretching_sweeps, sweep_work

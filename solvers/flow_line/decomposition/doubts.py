@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from solvers.core.wording import counted, listed
+from solvers.core.answers.wording import counted, listed
 from solvers.flow_line.capacity import capacities, downtime, mean_time
 from solvers.flow_line.decomposition.sweeps import Outcome
 from solvers.flow_line.scenario import FlowLine

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import kernel, lean
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import kernel, lean
 
 # The last axis of a law: the rate at which a phase leads to the next, and the rate at which it ends the part.
 ONWARD, EXIT = 0, 1

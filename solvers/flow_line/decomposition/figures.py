@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solvers.core.result import Answer, Estimate, known
+from solvers.core.answers.result import Answer, Estimate, known
 from solvers.flow_line.capacity import capacities, downtime, mean_time
 from solvers.flow_line.decomposition.doubts import general_doubts
 from solvers.flow_line.decomposition.pair import Pair

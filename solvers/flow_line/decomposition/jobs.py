@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.core.phases import phases
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.phases import phases
 from solvers.flow_line.decomposition.pair import Pair, buffers, single_machine, work
 from solvers.flow_line.decomposition.sweeps import Sweep, back_and_forth, sweep_objection
 from solvers.flow_line.features import has, unsupported

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.phases import Phases
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.phases import Phases
 from solvers.flow_line.decomposition.elimination import EXIT, ONWARD, eliminate
 from solvers.flow_line.scenario import FlowLine
 

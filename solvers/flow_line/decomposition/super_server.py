@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from solvers.core.model import Method
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 from solvers.flow_line.decomposition.completion import completion_times
 from solvers.flow_line.decomposition.doubts import loss, named
 from solvers.flow_line.decomposition.figures import approximate_answer

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import kernel, lean
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import kernel, lean
 from solvers.flow_line.decomposition.elimination import EXIT, ONWARD
 
 LEAST_SCV = 0.05

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from solvers.core.arrays import Floats
 from solvers.core.errors import RefusalError
-from solvers.core.result import Floats
 from solvers.core.watch import checkpoint
 from solvers.flow_line.decomposition.pair import MOST_WORK, Pair, size_objection, solve_pair
 from solvers.flow_line.scenario import FlowLine

@@ -1,9 +1,9 @@
 """Two reliable machines, solved exactly however long the buffer."""
 
-from solvers.core.model import Method
-from solvers.core.phases import fit_warnings, is_phase_type
-from solvers.core.result import Answer
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.probability.phases import fit_warnings, is_phase_type
 from solvers.flow_line.decomposition.figures import metrics_of
 from solvers.flow_line.decomposition.jobs import job_count, job_objection, own_rates, phase_counts
 from solvers.flow_line.decomposition.pair import buffers, size_objection, solve_pair, work

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.result import Answer, Floats, known
+from solvers.core.answers.result import Answer, known
+from solvers.core.arrays import Floats
 from solvers.flow_line.features import Feature, has
 from solvers.flow_line.figures import by_station, independent_yield, line_figures, overflow_warning, with_findings
 from solvers.flow_line.fluid.scale import speed_warnings, speeds, surviving

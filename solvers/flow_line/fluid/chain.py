@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.distributions import Distribution
-from solvers.core.phases import Phases, phase_objection, phases
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.probability.distributions import Distribution
+from solvers.core.probability.phases import Phases, phase_objection, phases
 from solvers.flow_line.fluid.pair import Side
 from solvers.flow_line.station import Station
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solvers.core.distributions import exponential
-from solvers.core.failures import downtime_ratio
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.declaration.failures import downtime_ratio
+from solvers.core.probability.distributions import exponential
 from solvers.flow_line.capacity import downtime, slipped_share
 from solvers.flow_line.features import has
 from solvers.flow_line.fluid.answers import Flow

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from solvers.core.model import Method
-from solvers.core.result import Answer
-from solvers.core.settings import Request
-from solvers.core.wording import counted
+from solvers.core.answers.result import Answer
+from solvers.core.answers.wording import counted
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
 from solvers.flow_line.capacity import downtime, slipped_share, stop_modes
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.fluid.answers import BASICS, Flow, answer_for

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.core.result import Floats
-from solvers.core.streams import Replication
+from solvers.core.arrays import Floats
+from solvers.core.simulation.streams import Replication
 from solvers.flow_line.figures import independent_yield
 from solvers.flow_line.fluid import kernel
 from solvers.flow_line.fluid.plant import PlantPlan

@@ -3,10 +3,10 @@
 import math
 from typing import Literal
 
-from solvers.core.keys import split_key
-from solvers.core.phases import fit_warnings
-from solvers.core.result import Answer
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.notation.keys import split_key
+from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.fluid import closed_forms
 from solvers.flow_line.fluid.answers import BASICS, answer_for

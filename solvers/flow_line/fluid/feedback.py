@@ -10,11 +10,11 @@ from functools import cache, partial
 
 import scipy
 
-from solvers.core.distributions import exponential
-from solvers.core.model import Method
-from solvers.core.phases import fit_warnings
-from solvers.core.result import Answer
-from solvers.core.settings import Request
+from solvers.core.answers.result import Answer
+from solvers.core.declaration.settings import Request
+from solvers.core.methods.method import Method
+from solvers.core.probability.distributions import exponential
+from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.features import has, unsupported
 from solvers.flow_line.fluid.answers import BASICS, answer_for
 from solvers.flow_line.fluid.chain import Chain, chain_of, random_times

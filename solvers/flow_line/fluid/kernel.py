@@ -6,10 +6,11 @@ catch up later.
 
 import numpy as np
 
-from solvers.core.calendar import NEVER, next_event, schedule
-from solvers.core.compiled import lean, nested
-from solvers.core.machines import FAILED, advance, is_up, look_ahead, stop
-from solvers.core.sampling import EXPONENTIAL, Row, draw, uniform
+from solvers.core.arrays import Row
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.simulation.calendar import NEVER, next_event, schedule
+from solvers.core.simulation.machines import FAILED, advance, is_up, look_ahead, stop
+from solvers.core.simulation.sampling import EXPONENTIAL, draw, uniform
 from solvers.flow_line.fluid.plant import Plant
 
 # What a station has in the calendar: a change by the clock, a failure from work, an alarm, or its buffer's end.

@@ -6,7 +6,7 @@ efficiency, and Q the share of time that a machine is held up from one side.
 
 import math
 
-from solvers.core.failures import Failure
+from solvers.core.declaration.failures import Failure
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.scenario import FlowLine
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
-from solvers.core.result import Floats
 
 _SAME_SPEED = 1e-7
 _CUTS = (0.5, 1.0, 2.0, 4.0)

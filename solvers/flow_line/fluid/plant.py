@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.calendar import Calendar, new_calendar
-from solvers.core.distributions import constant
-from solvers.core.failures import Failure
-from solvers.core.machines import Fleet
-from solvers.core.result import Floats
-from solvers.core.sampling import Rows
-from solvers.core.streams import Replication, Sources
+from solvers.core.arrays import Floats, Rows
+from solvers.core.declaration.failures import Failure
+from solvers.core.probability.distributions import constant
+from solvers.core.simulation.calendar import Calendar, new_calendar
+from solvers.core.simulation.machines import Fleet
+from solvers.core.simulation.streams import Replication, Sources
 from solvers.flow_line.fluid.scale import rooms, speeds
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import Station

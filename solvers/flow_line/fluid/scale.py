@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from solvers.core.result import Floats
-from solvers.core.wording import listed
+from solvers.core.answers.wording import listed
+from solvers.core.arrays import Floats
 from solvers.flow_line.capacity import mean_time
 from solvers.flow_line.scenario import FlowLine
 

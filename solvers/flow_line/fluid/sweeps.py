@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.core.watch import checkpoint
 from solvers.flow_line.fluid.pair import Pair, Side, solve_pair
 

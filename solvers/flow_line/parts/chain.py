@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.chains import Moves, States, add_move
-from solvers.core.compiled import kernel, nested
-from solvers.core.result import Floats, Ints
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.compiled import kernel, nested
+from solvers.core.markov.chains import Moves, States, add_move
 
 # A machine's bits, from the lowest: failure mode (0 while up), phase, product, order of finishing, what it holds.
 PHASE, PRODUCT, RANK, HOLDS = 7, 16, 22, 29

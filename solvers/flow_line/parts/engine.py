@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.core.calendar import NEVER, next_event, schedule
-from solvers.core.compiled import lean, nested
-from solvers.core.machines import FAILED, FINISHED, advance, due, is_up, stop
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Row, uniform
+from solvers.core.arrays import Floats, Ints, Row
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.simulation.calendar import NEVER, next_event, schedule
+from solvers.core.simulation.machines import FAILED, FINISHED, advance, due, is_up, stop
+from solvers.core.simulation.sampling import uniform
 from solvers.flow_line.parts.floor import (
     CLAIMED,
     FINISHED_PART,

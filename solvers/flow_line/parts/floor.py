@@ -10,14 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.calendar import Calendar, new_calendar
-from solvers.core.compiled import lean
-from solvers.core.distributions import constant
-from solvers.core.failures import Failure
-from solvers.core.machines import Fleet
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Rows
-from solvers.core.streams import CHANCE, Replication, Sources
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.declaration.failures import Failure
+from solvers.core.kernels.compiled import lean
+from solvers.core.probability.distributions import constant
+from solvers.core.simulation.calendar import Calendar, new_calendar
+from solvers.core.simulation.machines import Fleet
+from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.flow_line.features import has
 from solvers.flow_line.parts.release import Releases, new_releases, starting_places
 from solvers.flow_line.scenario import FlowLine

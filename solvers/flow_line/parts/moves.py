@@ -6,9 +6,8 @@ so one departure releases a whole chain of blocked machines in the same instant.
 
 import numpy as np
 
-from solvers.core.compiled import nested
-from solvers.core.result import Ints
-from solvers.core.sampling import Row, Rows
+from solvers.core.arrays import Ints, Row, Rows
+from solvers.core.kernels.compiled import nested
 from solvers.flow_line.parts.floor import BAD, BLOCKED, CLAIMED, IDLE, NOTHING, Floor
 from solvers.flow_line.parts.posts import unsettle
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.core.calendar import NEVER, schedule
-from solvers.core.compiled import nested
-from solvers.core.machines import begin, due, is_up, look_ahead
-from solvers.core.result import Ints
-from solvers.core.sampling import Row, Rows, draw, uniform
+from solvers.core.arrays import Ints, Row, Rows
+from solvers.core.kernels.compiled import nested
+from solvers.core.simulation.calendar import NEVER, schedule
+from solvers.core.simulation.machines import begin, due, is_up, look_ahead
+from solvers.core.simulation.sampling import draw, uniform
 from solvers.flow_line.parts.floor import (
     AWAITING_REPAIR,
     BAD,

@@ -7,10 +7,10 @@ can be followed one at a time through the whole line, with no event list.
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.compiled import lean
-from solvers.core.machines import repairs_so_far
-from solvers.core.result import Floats, Ints
-from solvers.core.sampling import Rows, draw
+from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.kernels.compiled import lean
+from solvers.core.simulation.machines import repairs_so_far
+from solvers.core.simulation.sampling import draw
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.parts.floor import (
     BLOCKED,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import inlined
-from solvers.core.result import Ints
-from solvers.core.sampling import Rows, uniform
+from solvers.core.arrays import Ints, Rows
+from solvers.core.kernels.compiled import inlined
+from solvers.core.simulation.sampling import uniform
 from solvers.flow_line.scenario import FlowLine
 
 

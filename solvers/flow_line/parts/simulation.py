@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from solvers.core.result import Answer, Floats
-from solvers.core.settings import Request
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.streams import Replication
+from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.streams import Replication
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import overflow_warning, with_findings

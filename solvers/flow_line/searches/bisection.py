@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from solvers.core.model import Search
 from solvers.core.search.problem import Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.flow_line.features import has
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.choices import OUTPUT_METRICS

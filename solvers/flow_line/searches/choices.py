@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from solvers.core.answers.wording import amount, listed
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.keys import key
-from solvers.core.model import Choice
+from solvers.core.notation.keys import key
+from solvers.core.notation.units import PARTS_RATE
+from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Options, Space
-from solvers.core.settings import Goal
-from solvers.core.units import PARTS_RATE
-from solvers.core.wording import amount, listed
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import independent_yield

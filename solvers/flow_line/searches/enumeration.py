@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 
 from solvers.core.errors import RefusalError, TooLargeError
-from solvers.core.model import Search
 from solvers.core.search.enumeration import try_every
 from solvers.core.search.problem import Problem
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level, Space
 from solvers.flow_line.features import has
 from solvers.flow_line.scenario import FlowLine

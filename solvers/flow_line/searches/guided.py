@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from solvers.core.model import Search
 from solvers.core.search.local import climb, shifted
 from solvers.core.search.problem import Problem, Trial
+from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.fluid.simulation import fluid_events

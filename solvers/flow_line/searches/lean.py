@@ -3,9 +3,9 @@
 import math
 from functools import partial
 
-from solvers.core.model import Search
+from solvers.core.answers.wording import counted
 from solvers.core.search.problem import Found, Problem
-from solvers.core.wording import counted
+from solvers.core.search.searchable import Search
 from solvers.flow_line.features import has
 from solvers.flow_line.fluid import lean
 from solvers.flow_line.scenario import FlowLine

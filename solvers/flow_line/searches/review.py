@@ -3,14 +3,14 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from solvers.core.display import Chart, Column, Table
+from solvers.core.answers.display import Chart, Column, Table
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import amount, counted
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.evaluation import evaluate
-from solvers.core.result import Estimate, Result
+from solvers.core.methods.evaluation import evaluate
+from solvers.core.notation.units import PARTS_RATE, PLACES
 from solvers.core.search.problem import BudgetSpentError, Problem, Trail
-from solvers.core.statistics import difference
-from solvers.core.units import PARTS_RATE, PLACES
-from solvers.core.wording import amount, counted
+from solvers.core.simulation.statistics import difference
 from solvers.flow_line.fluid import lean
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.guided import allocator

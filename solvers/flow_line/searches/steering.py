@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.core.distributions import Distribution, read_distribution
-from solvers.core.failures import Failure
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
+from solvers.core.declaration.failures import Failure
+from solvers.core.declaration.settings import Simulation
+from solvers.core.probability.distributions import Distribution, read_distribution
 from solvers.core.search.space import Design, Level
-from solvers.core.settings import Simulation
-from solvers.core.streams import Replication
+from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
 from solvers.flow_line.parts import recursion

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.core.result import Floats
+from solvers.core.arrays import Floats
 from solvers.core.search.space import Design, Level
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from dashboard.charts.layout import lay_out
 from dashboard.charts.plant import MOST_NODES, plant_drawing
-from solvers.core.display import Drawing, Link, Node
+from solvers.core.answers.display import Drawing, Link, Node
 
 
 def drawing(count, links):

@@ -5,9 +5,9 @@ from dashboard.charts.bars import metric_bars
 from dashboard.charts.curves import curves
 from dashboard.charts.tables import table_chart, table_frame
 from dashboard.text import file_name
-from solvers.core.display import Bars, Chart, Column, Table
-from solvers.core.result import Estimate
-from solvers.core.units import SHARE, TIME
+from solvers.core.answers.display import Bars, Chart, Column, Table
+from solvers.core.answers.result import Estimate
+from solvers.core.notation.units import SHARE, TIME
 from solvers.registry import get_model
 
 COLUMNS = (

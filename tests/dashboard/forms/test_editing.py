@@ -2,19 +2,19 @@ from typing import Annotated, Literal
 
 import pytest
 
-from dashboard.drafts import new_draft
+from dashboard.common.drafts import new_draft
 from dashboard.forms.columns import ROW_ACTIONS
 from dashboard.forms.form import Form
 from dashboard.forms.places import changeable, locate, renamed
 from dashboard.forms.table import Table
 from dashboard.forms.values import as_family, families_for, text_of, value_of
-from pipelines.gallery import examples
-from solvers.core import paths
-from solvers.core.distributions import read_distribution
-from solvers.core.fields import About, Amount, Count, Name, Record
-from solvers.core.random_fields import Random
-from solvers.core.shapes import shape_of
-from solvers.core.units import PLAIN, SHARE
+from pipelines.studies.gallery import examples
+from solvers.core.declaration import paths
+from solvers.core.declaration.fields import About, Amount, Count, Name, Record
+from solvers.core.declaration.random_fields import Random
+from solvers.core.declaration.shapes import shape_of
+from solvers.core.notation.units import PLAIN, SHARE
+from solvers.core.probability.distributions import read_distribution
 from solvers.registry import get_model
 from tests.dashboard.pages import line
 

@@ -13,8 +13,8 @@ from dashboard.sharing.guard import Guard
 from dashboard.sharing.routes import shared_app
 from dashboard.sharing.sign_in import COOKIE, Brake
 from pipelines.cli import main
-from pipelines.network import public_url
-from pipelines.password import read_password, set_password
+from pipelines.hosting.network import public_url
+from pipelines.hosting.password import read_password, set_password
 from solvers.core.errors import InputError
 
 PASSWORD = "press weld paint"

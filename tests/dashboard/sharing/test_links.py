@@ -9,10 +9,10 @@ from starlette.testclient import TestClient
 from dashboard.sharing import report
 from dashboard.sharing.routes import shared_app
 from pipelines.analysis.view import View
-from pipelines.analysis.workbook import report_workbook
 from pipelines.cli import main
 from pipelines.runs.execution import run_study
-from pipelines.sharing import link, open_shared, share
+from pipelines.sharing.links import link, open_shared, share
+from pipelines.sharing.workbook import report_workbook
 from solvers.core.errors import InputError
 from tests.two_stations import ALTERNATIVES, BUFFER, WELD, line, throughput
 from warehouse.comparisons import list_comparisons, revoke_comparison

@@ -3,12 +3,12 @@ import json
 import pytest
 import scipy
 
-from pipelines.analysis.measure import Measure
+from pipelines.analysis.judging.measure import Measure
 from pipelines.cli import main
-from pipelines.study_file import study_yaml
+from pipelines.studies.file import study_yaml
+from solvers.core.answers.result import Estimate
 from solvers.core.errors import RefusalError
-from solvers.core.result import Estimate
-from solvers.core.units import PARTS_RATE, SHARE, TIME
+from solvers.core.notation.units import PARTS_RATE, SHARE, TIME
 from tests.two_stations import ALTERNATIVES, BUFFER, PRESS, WELD, found, line, solved, throughput
 
 SHORT = {"method": "simulation", "simulation": {"horizon": 500, "replications": 8}}

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 from dashboard.sharing.report import offline_page
-from pipelines.analysis.outlook import least_regret_first, regrets_of
+from pipelines.analysis.views.outlook import least_regret_first, regrets_of
 from pipelines.cli import main
-from pipelines.gallery import examples
-from pipelines.grid import Grid
-from pipelines.growth import demand_paths
 from pipelines.runs.execution import run_study
-from pipelines.sharing import main_report
-from pipelines.study import Study
-from pipelines.study_file import study_yaml
+from pipelines.sharing.links import main_report
+from pipelines.studies.file import study_yaml
+from pipelines.studies.gallery import examples
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.sections.growth import demand_paths
+from pipelines.studies.study import Study
+from solvers.core.answers.result import Estimate
 from solvers.core.errors import InputError
-from solvers.core.result import Estimate
 from solvers.registry import MODEL_NAMES
 from tests.support import exponential
 from tests.two_stations import WELD, found, line, solved, throughput

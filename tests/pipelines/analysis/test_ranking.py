@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy
 
-from pipelines.analysis.ranking import Option, rank, switches
-from solvers.core.result import Estimate
+from pipelines.analysis.judging.ranking import Option, rank, switches
+from solvers.core.answers.result import Estimate
 
 
 def simulated(name, replications):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pipelines.analysis.follow_up import longer, one_plant, with_sensitivity
-from pipelines.grid import Grid
-from pipelines.study import Study
+from pipelines.studies.grid.points import Grid
+from pipelines.studies.study import Study
 from solvers.core.errors import InputError
 from tests.two_stations import ALTERNATIVES, BUFFER, PRESS, WELD, found, line, solved, throughput
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pipelines.analysis import sobol
+from pipelines.studies.grid import sobol
 
 
 def ishigami(cube):

@@ -6,14 +6,14 @@ import pytest
 
 from dashboard.sharing.report import offline_page
 from pipelines import api
+from pipelines.analysis.judging.weights import as_shares, leeway
 from pipelines.analysis.view import View
-from pipelines.analysis.weights import as_shares, leeway
-from pipelines.analysis.workbook import report_workbook
 from pipelines.cli import main
-from pipelines.grid import Grid
 from pipelines.runs.execution import run_study
-from pipelines.sharing import open_shared, share
-from pipelines.study_file import parse_study, study_yaml
+from pipelines.sharing.links import open_shared, share
+from pipelines.sharing.workbook import report_workbook
+from pipelines.studies.file import parse_study, study_yaml
+from pipelines.studies.grid.points import Grid
 from solvers.core.errors import InputError
 from tests.two_stations import BUFFER, PRESS, WELD, found, line, solved, throughput
 from warehouse import sql

@@ -10,7 +10,7 @@ from pipelines.decisions.parts import Citation
 from pipelines.decisions.standing import decide, flagged, standing_of
 from pipelines.decisions.trial import start_trial, trial_of
 from pipelines.runs.execution import run_study
-from pipelines.sharing import share
+from pipelines.sharing.links import share
 from solvers.core.errors import InputError, RefusalError
 from tests.decisions import PARTS, edited, stored, unstored
 from tests.two_stations import ALTERNATIVES, BUFFER, PRESS, WELD, line, throughput

@@ -6,7 +6,7 @@ import pytest
 
 from pipelines.plant_data.findings import fit_files
 from pipelines.plant_data.inputs import fill
-from pipelines.plant_data.mapping import LogMapping
+from pipelines.studies.sections.data import LogMapping
 from solvers.registry import get_model
 from tests.plant_logs import FIRST, csv
 

@@ -8,9 +8,9 @@ from pipelines.cli import main
 from pipelines.plant_data.binding import refit
 from pipelines.runs.control import launch
 from pipelines.runs.execution import run_study
-from pipelines.study import Study
-from pipelines.study_file import parse_study, read_study, study_yaml
-from pipelines.study_sources import ALLOWED_FOLDERS
+from pipelines.studies.file import parse_study, read_study, study_yaml
+from pipelines.studies.sources import ALLOWED_FOLDERS
+from pipelines.studies.study import Study
 from solvers.core.errors import InputError
 from tests.plant_logs import csv, stops, truth
 from warehouse.plant_data import provenance_of

@@ -3,12 +3,12 @@ import json
 import pytest
 
 from pipelines.cli import main
-from pipelines.plain_data import parse
+from pipelines.files.plain_data import parse
 from pipelines.plant_data.findings import fit_files
 from pipelines.plant_data.inputs import as_lists
-from pipelines.plant_data.mapping import LogMapping
 from pipelines.plant_data.spread import resampled_spread
-from pipelines.study import Study
+from pipelines.studies.sections.data import LogMapping
+from pipelines.studies.study import Study
 from solvers.registry import get_model
 from tests.plant_logs import PLANNED, PLANT, csv, cut_at_shifts, stops, truth
 from warehouse.plant_data import import_content, stored_imports

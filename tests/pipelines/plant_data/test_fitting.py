@@ -3,8 +3,8 @@ import pytest
 import scipy
 
 from pipelines.plant_data.fitting import fit, rounding_step, survival
-from solvers.core import laws
-from solvers.core.distributions import read_distribution
+from solvers.core.probability import laws
+from solvers.core.probability.distributions import read_distribution
 
 DRAWS = {
     "exponential": lambda random: random.exponential(5, 3000),

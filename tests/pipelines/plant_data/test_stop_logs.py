@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from pipelines.plant_data.findings import fit_files
-from pipelines.plant_data.mapping import LogMapping
+from pipelines.studies.sections.data import LogMapping
 from pipelines.tables.options import AmbiguousError
 from solvers.core.errors import InputError
 from tests import plant_logs

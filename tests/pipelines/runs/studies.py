@@ -1,6 +1,6 @@
 """Small studies whose answers are known."""
 
-from pipelines.study import Study
+from pipelines.studies.study import Study
 from tests.support import exponential
 
 

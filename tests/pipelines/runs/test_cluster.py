@@ -10,9 +10,9 @@ import pytest
 
 import pipelines
 from pipelines.cli import main
+from pipelines.hosting.processes import LOOPBACK, answers, free_port
 from pipelines.runs import control, scheduler
-from pipelines.stack.processes import LOOPBACK, answers, free_port
-from pipelines.study_file import study_yaml
+from pipelines.studies.file import study_yaml
 from tests.cluster import DaskCluster
 from tests.pipelines.runs.studies import study
 from tests.stack import LINEWRIGHT, Stack, ended, eventually

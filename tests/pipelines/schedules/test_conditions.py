@@ -1,11 +1,11 @@
 from datetime import timedelta
 
-from pipelines.analysis.measure import Measure
+from pipelines.analysis.judging.measure import Measure
 from pipelines.schedules.conditions import after_answer
 from pipelines.schedules.managing import Rules
 from pipelines.schedules.observing import Observation
-from solvers.core.result import Estimate, Result
-from solvers.core.units import PARTS_RATE
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.notation.units import PARTS_RATE
 
 THROUGHPUT = Measure("throughput", "Throughput", PARTS_RATE, "min", "higher")
 

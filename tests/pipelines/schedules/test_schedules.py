@@ -5,13 +5,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from filelock import FileLock
 
-from pipelines import sharing
 from pipelines.cli import main
 from pipelines.schedules import alerts, managing
 from pipelines.schedules.firing import fire, overdue
 from pipelines.schedules.movement import moves
 from pipelines.schedules.timing import read_timing
-from pipelines.study_file import read_study
+from pipelines.sharing import links
+from pipelines.studies.file import read_study
 from tests.pipelines.runs.studies import study
 from tests.pipelines.schedules.receivers import SECRET, Mail, Webhook, listening, write_log, write_study
 from warehouse import schedules
@@ -41,7 +41,7 @@ def test_a_changed_log_moves_the_answer_and_is_told_once_by_mail(warehouse, tmp_
     (message,) = mail.received
     text, link = message.get_body(("plain",)).get_content().strip().splitlines()
     assert (message["Subject"], text) == ("Linewright: Press and weld", "The bottleneck has moved from Press to Weld.")
-    assert sharing.open_shared(warehouse, link.rpartition("/")[2]).runs == [second]
+    assert links.open_shared(warehouse, link.rpartition("/")[2]).runs == [second]
     _, after, before = schedules.list_answers(warehouse, schedule.schedule_id)
     assert after.value + after.half_width < before.value - before.half_width
     assert moves(first, second)[0].input.path == "stations[Weld].failures[Tip].mttr"

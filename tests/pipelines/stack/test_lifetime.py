@@ -8,11 +8,11 @@ import sys
 import psutil
 import pytest
 
+from pipelines.hosting.child import is_alive
 from pipelines.schedules import managing
 from pipelines.schedules.firing import fire
 from pipelines.schedules.timing import read_timing
-from pipelines.stack.child import is_alive
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from tests.pipelines.schedules.receivers import SECRET, Webhook, listening, write_log, write_study
 from tests.stack import eventually
 from warehouse import schedules

@@ -4,7 +4,7 @@ import sys
 import psutil
 import pytest
 
-from pipelines.study_file import study_yaml
+from pipelines.studies.file import study_yaml
 from tests.pipelines.runs.studies import study, throughput
 from tests.stack import eventually
 from warehouse import results, sql

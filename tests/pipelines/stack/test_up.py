@@ -5,9 +5,9 @@ import httpx
 import pytest
 
 from pipelines.cli import main
+from pipelines.hosting.processes import LOOPBACK
 from pipelines.runs import control
-from pipelines.stack.processes import LOOPBACK
-from pipelines.study_file import study_yaml
+from pipelines.studies.file import study_yaml
 from tests.pipelines.runs.studies import study, throughput
 from tests.stack import LINEWRIGHT, ended, eventually
 from warehouse import results

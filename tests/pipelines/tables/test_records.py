@@ -3,14 +3,14 @@ from typing import Annotated
 import pytest
 
 from pipelines.tables.records import read_records
+from solvers.core.declaration.failures import Failures
+from solvers.core.declaration.fields import About, Amount, Count, Name, Named, Record, Share, Unlimited
+from solvers.core.declaration.random_fields import Duration, Quantity
+from solvers.core.declaration.scenario import Arrivals
+from solvers.core.declaration.shapes import ByShape, shape_of
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError
-from solvers.core.failures import Failures
-from solvers.core.fields import About, Amount, Count, Name, Named, Record, Share, Unlimited
-from solvers.core.random_fields import Duration, Quantity
-from solvers.core.scenario import Arrivals
-from solvers.core.shapes import ByShape, shape_of
-from solvers.core.units import TIME
-from solvers.core.validation import validate
+from solvers.core.notation.units import TIME
 
 
 def about(label, **more):

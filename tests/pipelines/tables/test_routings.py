@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from solvers.core.errors import InputError
 from solvers.job_shop.scenario import JobShop
 

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 import yaml
 
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
 from solvers.assembly.scenario import Assembly
 from solvers.core.errors import InputError
 from tests.solvers.assembly.orders import order, synthetic

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solvers.batch_line.counts import demands_in
-from solvers.core.distributions import read_distribution
+from solvers.core.probability.distributions import read_distribution
 from tests.solvers.batch_line.plants import alike, mixed, published
 from tests.support import assert_agree, exponential, solve
 

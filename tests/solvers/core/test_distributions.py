@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from solvers.core.distributions import read_distribution
 from solvers.core.errors import InputError
-from solvers.core.laws import cdf, density, has_density, masses
-from solvers.core.phases import phases
-from solvers.core.streams import Replication, sample
+from solvers.core.probability.distributions import read_distribution
+from solvers.core.probability.laws import cdf, density, has_density, masses
+from solvers.core.probability.phases import phases
+from solvers.core.simulation.streams import Replication, sample
 
 # Each with its mean and its variance, worked out from the textbook formulas.
 LAWS = [

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from solvers.core.frontier import Scores, find_frontier
-from solvers.core.result import Estimate
+from solvers.core.answers.result import Estimate
+from solvers.core.search.frontier import Scores, find_frontier
 
 
 def exact(values):

@@ -3,8 +3,8 @@ import pytest
 import scipy
 
 from solvers.core.errors import RefusalError
-from solvers.core.qbd import Blocks, drift, solve_endless, solve_finite
-from solvers.core.stationary import stationary
+from solvers.core.markov.qbd import Blocks, drift, solve_endless, solve_finite
+from solvers.core.markov.stationary import stationary
 
 
 def queue(size, arrival):

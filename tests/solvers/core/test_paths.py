@@ -1,8 +1,8 @@
 import pytest
 
+from solvers.core.answers.wording import figure, path_label
 from solvers.core.errors import InputError
-from solvers.core.keys import key, split_key
-from solvers.core.wording import figure, path_label
+from solvers.core.notation.keys import key, split_key
 from solvers.flow_line.scenario import FlowLine
 
 ODD = 'Cut, "A" [*]'

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from solvers.core.declaration.settings import Limit, Request, Simulation
 from solvers.core.errors import CancelledError, TooLargeError
-from solvers.core.settings import Limit, Request, Simulation
-from solvers.core.simulation import Simulator, simulate
-from solvers.core.statistics import KEPT_REPLICATIONS, difference
+from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.statistics import KEPT_REPLICATIONS, difference
 from solvers.core.watch import Watcher, watched
 
 

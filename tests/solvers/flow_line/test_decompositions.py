@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import scipy
 
-from solvers.core.distributions import phase_fit
 from solvers.core.errors import RefusalError
-from solvers.core.laws import cdf
-from solvers.core.phases import phases
+from solvers.core.probability.distributions import phase_fit
+from solvers.core.probability.laws import cdf
+from solvers.core.probability.phases import phases
 from solvers.flow_line.decomposition import sweeps
 from solvers.flow_line.decomposition.pair import single_machine
 from solvers.flow_line.decomposition.superposition import superposed

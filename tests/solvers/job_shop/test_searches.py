@@ -8,8 +8,8 @@ import pytest
 from solvers.core.errors import InputError, RefusalError
 from solvers.job_shop.layout import Layout
 from solvers.job_shop.queueing_network import Network
-from solvers.job_shop.rehearsal import Rehearsal
 from solvers.job_shop.scenario import JobShop
+from solvers.job_shop.searches.rehearsal import Rehearsal
 from tests.solvers.job_shop.plants import cheapest, generated, product, shop, step, three
 from tests.support import solve
 

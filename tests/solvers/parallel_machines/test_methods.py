@@ -5,7 +5,7 @@ import pytest
 import scipy
 
 from solvers.core.errors import RefusalError
-from solvers.core.stationary import stationary
+from solvers.core.markov.stationary import stationary
 from solvers.parallel_machines import truncation
 from solvers.parallel_machines.scenario import Shop
 from tests.solvers.parallel_machines.plants import common_and_special, lopsided, shop, synthetic

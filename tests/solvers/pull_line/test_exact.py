@@ -1,8 +1,8 @@
 import pytest
 
 from solvers.pull_line import PullLine
-from solvers.pull_line.chain import build_chain, dynamics
-from solvers.pull_line.chain_size import limited_size
+from solvers.pull_line.markov.chain import build_chain, dynamics
+from solvers.pull_line.markov.chain_size import limited_size
 from tests.solvers.pull_line.lines import duenyas, line, policy, station, tandem, values, workshop
 from tests.support import solve
 

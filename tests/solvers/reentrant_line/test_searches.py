@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import scipy
 
+from solvers.core.declaration.settings import Goal, Request, Simulation
 from solvers.core.errors import CancelledError
 from solvers.core.search.problem import Problem
 from solvers.core.search.space import joined
-from solvers.core.settings import Goal, Request, Simulation
-from solvers.core.statistics import difference
+from solvers.core.simulation.statistics import difference
 from solvers.core.watch import Watcher, watched
 from solvers.reentrant_line import MODEL
 from solvers.reentrant_line.scenario import ReentrantLine

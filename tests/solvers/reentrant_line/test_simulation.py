@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import scipy
 
-from solvers.core import laws
-from solvers.core.streams import Replication
+from solvers.core.probability import laws
+from solvers.core.simulation.streams import Replication
 from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.scenario import ReentrantLine
 from solvers.reentrant_line.simulation import Run

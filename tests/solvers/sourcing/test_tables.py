@@ -9,8 +9,8 @@ import yaml
 
 from pipelines.runs.execution import run_study
 from pipelines.runs.export import export_bytes
-from pipelines.study import Study
-from pipelines.study_file import read_study
+from pipelines.studies.file import read_study
+from pipelines.studies.study import Study
 from solvers.sourcing.scenario import Sourcing
 from tests.solvers.sourcing.plants import plant
 

@@ -1,0 +1,88 @@
+"""Runs as every page meets them: picking one, starting one, and watching it."""
+
+from collections.abc import Sequence
+from typing import NoReturn
+
+import streamlit as st
+
+from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warnings
+from dashboard.text import ago, markdown, shortened
+from pipelines.runs import control
+from pipelines.studies.study import Study
+from warehouse.inbox import try_to_load
+from warehouse.run import Run
+from warehouse.runs import get_run, list_runs
+from warehouse.store import Warehouse
+
+MOST_LISTED = 500
+
+_PICKED = "picked run"
+_COLOURS = {"queued": "gray", "running": "blue", "finished": "green", "failed": "red"}
+
+
+def recent_runs() -> list[Run]:
+    """The newest runs. If something keeps their results out of the warehouse, the page says so."""
+    warehouse = Warehouse()
+    show_warnings(filter(None, [try_to_load(warehouse)]))
+    return list_runs(warehouse, MOST_LISTED)
+
+
+def pick_run(runs: Sequence[Run] | None = None) -> Run:
+    """A box to choose from `runs`, or from all. The choice is kept in the address, and follows to other pages."""
+    offered = {run.id: run for run in (recent_runs() if runs is None else runs)}
+    asked = st.query_params.get("run")
+    if asked and asked not in offered:
+        if (older := get_run(Warehouse(), asked)) is None:
+            show_warnings(["The run in this link is not stored here any more. The latest is shown instead."])
+        elif runs is None:
+            offered[asked] = older
+    if not offered:
+        nothing_yet("There is no run to show yet. Run an example, or a study of your own.")
+    latest = next((run.id for run in offered.values() if run.done), next(iter(offered)))
+    wanted = next(each for each in (asked, st.session_state.get(_PICKED), latest) if each in offered)
+    st.session_state["run"] = st.session_state[_PICKED] = wanted
+    if asked != wanted:
+        st.query_params["run"] = wanted
+    st.selectbox(
+        "Run",
+        list(offered),
+        key="run",
+        format_func=lambda run_id: run_label(offered[run_id]),
+        on_change=lambda: st.query_params.update(run=st.session_state["run"]),
+    )
+    return offered[wanted]
+
+
+def run_label(run: Run) -> str:
+    """The same at every redraw, and different for every run, as a select box needs."""
+    return f"{shortened(run.name, 70)} · {run.created_at.astimezone():%d %b %Y, %H:%M} · {run.id[:6]}"
+
+
+def state_badge(run: Run) -> str:
+    """Markdown for a run's state and age."""
+    failures = f" :orange-badge[{run.failed:,} of {run.job_count:,} failed]" if run.failed else ""
+    badge = f":{_COLOURS.get(run.state, 'orange')}-badge[{run.state.capitalize()}]"
+    return f"{badge}{failures} :gray[:small[{ago(run.created_at)}]]"
+
+
+def launch(study: Study, page: str = "results") -> NoReturn:
+    """Queue a study, and open its run on `page`."""
+    go_to(page, run=control.launch(Warehouse(), study).id)
+
+
+@st.fragment(run_every=1)
+def show_progress(run_id: str) -> None:
+    """An active run's progress bar and its Cancel button. The page is drawn again when the run ends."""
+    with errors_shown():
+        warehouse = Warehouse()
+        run = get_run(warehouse, run_id)
+        if run is None or not run.active:
+            st.rerun()
+        progress = control.progress(warehouse, run)
+        counts = f"{progress.done:,} of {progress.total:,} results" if run.state == "running" else ""
+        said = " · ".join(filter(None, (counts, progress.note))) or "Waiting to start"
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.progress(progress.share, markdown(said))
+            if st.button("Cancel", key=f"cancel-{run_id}", icon=":material/stop:"):
+                control.cancel(warehouse, run_id)
+                st.toast("Cancelling. The results so far are kept.")

@@ -1,0 +1,1 @@
+"""A run's results, arranged by the ways in which they differ."""

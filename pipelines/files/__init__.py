@@ -1,0 +1,1 @@
+"""Text, YAML and JSON as people save them."""

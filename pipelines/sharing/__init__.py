@@ -1,0 +1,1 @@
+"""Passing a view on: by a link, or as a workbook."""

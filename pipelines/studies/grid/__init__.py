@@ -1,0 +1,1 @@
+"""From a study's axes to its points and jobs."""

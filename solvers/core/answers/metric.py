@@ -1,0 +1,39 @@
+"""The figures that a model reports."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from solvers.core.errors import find_named
+from solvers.core.notation.keys import split_key
+from solvers.core.notation.units import Unit
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A figure that a model reports.
+
+    `per` lists the forms of its key: "" for the whole plant, "station", or "product,period". `floor` is the
+    half-width at which a simulation may stop although the value is near 0. A derivative names, in `gradient_of`,
+    the metric that it is the slope of.
+    """
+
+    name: str
+    label: str
+    unit: Unit
+    help: str
+    better: Literal["higher", "lower"] | None = None
+    per: tuple[str, ...] = ("",)
+    floor: float = 1e-9
+    advanced: bool = False
+    gradient_of: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured:
+    """The part of a model that says what it measures."""
+
+    metrics: tuple[Metric, ...]
+
+    def metric(self, key: str) -> Metric:
+        """The declaration behind a metric's key, such as `blocked[Press]`."""
+        return find_named("metric", split_key(key)[0], self.metrics)

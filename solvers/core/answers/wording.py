@@ -1,0 +1,113 @@
+"""Figures, metrics and paths in an engineer's words, for messages, the terminal and the dashboard."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from solvers.core.answers.metric import Measured
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.declaration import paths
+from solvers.core.declaration.shapes import Shape
+from solvers.core.notation.keys import Entry, split_key, split_path
+from solvers.core.notation.units import Unit
+
+
+def figure(value: float, half_width: float | None = None) -> str:
+    """'0.931 ± 0.004': no more digits than the interval supports, and four where there is none."""
+    if not half_width or half_width < 1e-9 * abs(value):
+        if value and abs(value) < 1e-4:
+            return f"{value:.2g}"
+        text = f"{value:,.{_decimals(value, 4)}f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    decimals = min(_decimals(half_width, 2 if f"{half_width:e}"[0] in "12" else 1), _decimals(value or half_width, 5))
+    return f"{value:,.{decimals}f} ± {max(half_width, 10.0**-decimals):,.{decimals}f}"
+
+
+def amount(estimate: Estimate | float, unit: Unit, time_unit: str) -> str:
+    """'0.931 ± 0.004 parts a minute', '12.5%'."""
+    value, half_width = (estimate.value, estimate.half_width) if isinstance(estimate, Estimate) else (estimate, None)
+    if unit.share:
+        return f"{figure(100 * value, half_width and 100 * half_width)}%"
+    number, (noun, space, rest) = figure(value, half_width), unit.words(time_unit).partition(" ")
+    return f"{number} {noun.removesuffix('s') if number == '1' else noun}{space}{rest}".rstrip()
+
+
+def listed(words: Iterable[str], joint: str = "and") -> str:
+    """'a, b and c'."""
+    *first, last = words
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def counted(count: float, noun: str) -> str:
+    """'1 machine', '2 machines'."""
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def in_words(name: str) -> str:
+    """A choice's value as a label: 'Echelon kanban' for `echelon_kanban`."""
+    return name.replace("_", " ").capitalize().replace("onwip", "ONWIP").replace(" cONWIP", "-CONWIP")
+
+
+def metric_label(model: Measured, key: str) -> str:
+    """'Blocked (Press)'."""
+    entities = split_key(key)[1]
+    return model.metric(key).label + (f" ({', '.join(entities)})" if entities else "")
+
+
+def path_label(root: Shape, path: str) -> str:
+    """'Press: buffer after it', for `stations[Press].buffer`."""
+    steps, declared = split_path(path), iter(paths.declared_along(root, path))
+    owners: list[str] = []
+    labels: list[str] = []
+    for step in steps:
+        if isinstance(step, Entry):
+            of = labels.pop().lower() if labels else "entries"
+            numbered = step.name is not None and step.name.isdigit() and len(step.name) < 3
+            owners.append(f"all {of}" if step.name is None else f"{of} no. {step.name}" if numbered else step.name)
+            labels = [of] if step is steps[-1] and step.name is not None and not numbered else []
+        else:
+            label = field.about.label if (field := next(declared, None)) else step
+            labels += [] if label in labels else [label]
+    what = ", ".join(lowered(label) for label in labels)
+    text = f"{', '.join(owners)}: {what}" if owners and what else what or ", ".join(owners)
+    return text if owners and not text.startswith("all ") else text[:1].upper() + text[1:]
+
+
+def value_label(value: Any, shape: Shape) -> str:
+    """A field's value in a few words: 'CONWIP', 'mean 1.9, variation 0.4'."""
+    shape = shape.holding(value)
+    if isinstance(value, Mapping):
+        return ", ".join(_entry_label(name, each, shape) for name, each in value.items() if each is not None)
+    if isinstance(value, list | tuple):
+        joint = "; " if any(isinstance(each, Mapping) for each in value) else ", "
+        return joint.join(value_label(each, shape.item or shape) for each in value) or "none"
+    if isinstance(value, bool) or value is None:
+        return "yes" if value else "none" if value is None else "no"
+    if isinstance(value, int | float):
+        return figure(value)
+    return in_words(value) if shape.kind == "choice" else str(value)
+
+
+def summary(model: Measured, result: Result, headline: str, time_unit: str) -> str:
+    """A result in a sentence or two."""
+    if headline not in result.metrics:
+        return ""
+    said = amount(result.metrics[headline], model.metric(headline).unit, time_unit)
+    limit = f" {result.limiting} is the bottleneck." if result.limiting else ""
+    return f"{metric_label(model, headline)} is {said}.{limit}"
+
+
+def _entry_label(name: str, value: Any, shape: Shape) -> str:
+    declared = shape.fields.get(name)
+    text = value_label(value, declared.shape if declared else shape.item or Shape("any"))
+    if name in ("kind", "name", "dist") or (declared and isinstance(value, list | tuple)):
+        return text
+    return f"{lowered(declared.about.label) if declared else name} {text}"
+
+
+def lowered(label: str) -> str:
+    return label if label[:2].isupper() else label[:1].lower() + label[1:]
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0

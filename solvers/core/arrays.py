@@ -1,0 +1,13 @@
+"""The types of the arrays that kernels and methods pass around."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+# One element of a structured array, which kernels pass by reference, and such an array.
+Row = Any
+Rows = NDArray[Any]

@@ -1,0 +1,1 @@
+"""Building a Markov chain, and solving it with a checked residual."""

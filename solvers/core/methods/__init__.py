@@ -1,0 +1,1 @@
+"""A model's methods, and evaluating one scenario by one of them."""

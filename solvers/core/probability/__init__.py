@@ -1,0 +1,1 @@
+"""Distributions: how each is written, its probabilities, and its exponential phases."""

@@ -1,0 +1,1 @@
+"""The searches for review periods, their offsets and order-up-to levels."""

@@ -1,0 +1,1 @@
+"""The published decompositions of a pull line."""

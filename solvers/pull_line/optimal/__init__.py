@@ -1,0 +1,1 @@
+"""The best possible policy, as a Markov decision process."""

@@ -1,0 +1,1 @@
+"""The search for a policy's best levels."""

@@ -1,0 +1,81 @@
+"""What is added to a search's result: its gap to the optimal policy, and a check of an approximation's choice."""
+
+from dataclasses import replace
+
+from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import amount, listed, metric_label
+from solvers.core.errors import RefusalError, UnstableError
+from solvers.core.methods.evaluation import evaluate
+from solvers.core.search.problem import Problem
+from solvers.core.simulation.driver import is_unclear
+from solvers.pull_line.optimal.solution import is_affordable, optimum_of
+from solvers.pull_line.refusals import optimum_objection
+from solvers.pull_line.scenario import PullLine
+from solvers.pull_line.searches.levels import has_maximum
+
+_CHECKING_PRECISION = 0.02
+
+
+def review(problem: Problem[PullLine], result: Result) -> Result:
+    warnings = (*result.warnings, *_at_the_ceiling(problem, result), *_unconfirmed(problem, result))
+    return _with_gap(problem, replace(result, warnings=warnings))
+
+
+def _with_gap(problem: Problem[PullLine], result: Result) -> Result:
+    line = problem.scenario
+    if problem.goal.minimize != "cost" or line.is_saturated or optimum_objection(line):
+        return result
+    without_gap = replace(
+        result, notes=(*result.notes, "The optimal policy would take too long to find, so no gap is given.")
+    )
+    if line.policy.kind != "optimal" and not is_affordable(line):
+        return without_gap
+    try:
+        optimum = optimum_of(line)
+    except RefusalError:
+        return without_gap
+    least, cost = optimum.policy.long_run(line).metrics(line, problem.request)["cost"], result.metrics["cost"]
+    gap = Estimate(
+        cost.value / least.value - 1,
+        cost.half_width and cost.half_width / least.value,
+        None if cost.replications is None else cost.replications / least.value - 1,
+    )
+    metrics = {**result.metrics, "optimal_cost": least, "gap_to_optimal": gap}
+    return replace(result, metrics=metrics, warnings=tuple(dict.fromkeys((*result.warnings, *optimum.warnings))))
+
+
+def _at_the_ceiling(problem: Problem[PullLine], result: Result) -> list[str]:
+    """A level that the user gave no maximum has one all the same, so that the search ends."""
+    given = problem.scenario.levels.values()
+    stuck = [
+        f"{level.path} ({level.high:g})"
+        for level in problem.space.levels
+        if result.chosen[level.path] == level.high
+        and level.high not in given
+        and not has_maximum(level.path, problem.goal)
+    ]
+    remedy = "Check that this stock has a holding cost, or give a higher max under optimize.bounds."
+    return [f"The search went no higher with {listed(stuck)}. {remedy}"] if stuck else []
+
+
+def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[str]:
+    """An approximation can choose levels that only seem to meet a limit."""
+    model, limits = problem.model, problem.goal.subject_to
+    if result.kind != "approximation" or not limits or not result.feasible:
+        return []
+    line, settings = problem.scenario_for(result.chosen), problem.request.simulation
+    effort = {"precision": max(settings.precision, _CHECKING_PRECISION), "max_events": settings.max_events // 10}
+    request = replace(problem.request, simulation=settings.model_copy(update=effort), searching=True)
+    try:
+        truth = evaluate(model, line, "auto", request)
+    except UnstableError as error:
+        return [f"These levels only seem to keep up. {error}"]
+    except RefusalError:
+        return []
+    missed = [
+        f"{metric_label(model, key).lower()} is {amount(truth.metrics[key], model.metric(key).unit, line.time_unit)}"
+        for key, limit in limits.items()
+        if limit.shortfall(truth[key]) and not is_unclear(truth.metrics[key], limit.ends)
+    ]
+    remedy = "Search with the method 'auto' for levels that hold."
+    return [f"Checked by '{truth.method}', these levels miss their limit: {listed(missed)}. {remedy}"] if missed else []
