@@ -7,19 +7,35 @@ normal values come from the ziggurat method, and gamma values from Marsaglia and
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.arrays import Floats
 from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.kernels.structs import Struct, Structs
 
-SOURCE = np.dtype([*((f"s{word}", "u8") for word in range(4)), ("law", "i8"), ("a", "f8"), ("b", "f8"), ("c", "f8")])
 CONSTANT, EXPONENTIAL, GAMMA, WEIBULL, LOGNORMAL, NORMAL, COX2, MIXED_ERLANG, UNIFORM, TRIANGULAR, TABLE = range(11)
 
 _U = np.uint64
 _LAYERS = 256
+
+
+class Source(Struct):
+    """The four words of a generator, and the law that `draw` follows.
+
+    `a`, `b` and `c` are the parameters of the `Distribution`, in its order. For a constant or an exponential law, `a`
+    is the mean. A table holds `b` running totals of probability from position `a` of `tables`, and then the values.
+    """
+
+    s0: np.uint64
+    s1: np.uint64
+    s2: np.uint64
+    s3: np.uint64
+    law: int
+    a: float
+    b: float
+    c: float
 
 
 def _ziggurat(edge: float, tail: float, height: Callable[[float], float], width: Callable[[float], float]) -> Floats:
@@ -43,7 +59,7 @@ _NORMAL_Y = np.exp(-(_NORMAL_X**2) / 2)
 
 
 @inlined
-def scramble(word: Any) -> Any:
+def scramble(word: np.uint64) -> np.uint64:
     """The output function of SplitMix64: nearby words become unrelated ones."""
     word = (word ^ (word >> _U(30))) * _U(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> _U(27))) * _U(0x94D049BB133111EB)
@@ -51,7 +67,7 @@ def scramble(word: Any) -> Any:
 
 
 @lean
-def seed_sources(sources: Rows, names: NDArray[np.uint64], seed: int, replication: int) -> None:
+def seed_sources(sources: Structs[Source], names: NDArray[np.uint64], seed: int, replication: int) -> None:
     golden = _U(0x9E3779B97F4A7C15)
     run = scramble(scramble(_U(seed) + golden) + _U(replication))
     for index in range(len(sources)):
@@ -61,7 +77,7 @@ def seed_sources(sources: Rows, names: NDArray[np.uint64], seed: int, replicatio
 
 
 @inlined
-def _bits(source: Row) -> Any:
+def _bits(source: Source) -> np.uint64:
     s0, s1, s2, s3 = source.s0, source.s1, source.s2, source.s3
     total = s0 + s3
     s2 ^= s0
@@ -72,18 +88,18 @@ def _bits(source: Row) -> Any:
 
 
 @inlined
-def _fraction(bits: Any) -> float:
+def _fraction(bits: np.uint64) -> float:
     return float(np.int64(bits >> _U(11))) * 2.0**-53
 
 
 @inlined
-def uniform(source: Row) -> float:
+def uniform(source: Source) -> float:
     """A value in [0, 1), whatever the source's law."""
     return _fraction(_bits(source))
 
 
 @inlined
-def standard_exponential(source: Row) -> float:
+def standard_exponential(source: Source) -> float:
     """An exponential value with mean 1, whatever the source's law."""
     bits = _bits(source)
     layer = bits & _U(_LAYERS - 1)
@@ -92,7 +108,7 @@ def standard_exponential(source: Row) -> float:
 
 
 @lean
-def _exponential_edge(source: Row, layer: Any, x: float) -> float:
+def _exponential_edge(source: Source, layer: np.int64, x: float) -> float:
     if layer == 0:
         return _EXP_TAIL - math.log1p(-uniform(source))
     if _EXP_Y[layer] + uniform(source) * (_EXP_Y[layer + 1] - _EXP_Y[layer]) < math.exp(-x):
@@ -101,7 +117,7 @@ def _exponential_edge(source: Row, layer: Any, x: float) -> float:
 
 
 @lean
-def standard_normal(source: Row) -> float:
+def standard_normal(source: Source) -> float:
     while True:
         bits = _bits(source)
         layer = np.int64(bits & _U(_LAYERS - 1))
@@ -118,7 +134,7 @@ def standard_normal(source: Row) -> float:
 
 
 @lean
-def standard_gamma(source: Row, shape: float) -> float:
+def standard_gamma(source: Source, shape: float) -> float:
     """A gamma value with scale 1, whatever the source's law."""
     boost = 1.0
     if shape < 1:
@@ -137,19 +153,16 @@ def standard_gamma(source: Row, shape: float) -> float:
 
 
 @inlined
-def draw(source: Row, tables: Floats) -> float:
+def draw(source: Source, tables: Floats) -> float:
     """The next value of a source, by its own law."""
-    scale: float = source.a
     if source.law == EXPONENTIAL:
-        return scale * standard_exponential(source)
-    return scale if source.law == CONSTANT else _draw_other(source, tables)
+        return source.a * standard_exponential(source)
+    return source.a if source.law == CONSTANT else _draw_other(source, tables)
 
 
 @lean
-def _draw_other(source: Row, tables: Floats) -> float:
-    a: float = source.a
-    b: float = source.b
-    c: float = source.c
+def _draw_other(source: Source, tables: Floats) -> float:
+    a, b, c = source.a, source.b, source.c
     if source.law == GAMMA:
         return b * standard_gamma(source, a)
     if source.law == WEIBULL:
@@ -170,7 +183,6 @@ def _draw_other(source: Row, tables: Floats) -> float:
         if u * (c - a) < b - a:
             return a + math.sqrt(u * (c - a) * (b - a))
         return c - math.sqrt((1 - u) * (c - a) * (c - b))
-    # A table holds `b` running totals of probability from position `a`, and then the values.
     low, high = int(a), int(a + b) - 1
     while low < high:
         middle = (low + high) // 2
@@ -180,7 +192,7 @@ def _draw_other(source: Row, tables: Floats) -> float:
 
 
 @lean
-def fill(sources: Rows, index: int, tables: Floats, values: Floats) -> None:
+def fill(sources: Structs[Source], index: int, tables: Floats, values: Floats) -> None:
     """Fill `values` with the next draws of one source."""
     source = sources[index]
     for position in range(len(values)):

@@ -7,11 +7,14 @@ import hashlib
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solvers.core.arrays import Floats, Rows
+from solvers.core.arrays import Floats
+from solvers.core.kernels.structs import Structs
 from solvers.core.probability.distributions import Distribution, read_distribution
 from solvers.core.probability.laws import support
 from solvers.core.simulation import sampling
+from solvers.core.simulation.sampling import Source
 
 # For a source that is only used through `uniform`, as in a random choice.
 CHANCE = read_distribution({"dist": "uniform", "low": 0, "high": 1})
@@ -35,7 +38,7 @@ class Sources:
         self._names: list[int] = []
         self._tables: list[Floats] = [np.zeros(0)]
         self._tabled: dict[Distribution, tuple[float, ...]] = {}
-        self._arrays: tuple[Rows, Rows, Floats] | None = None
+        self._arrays: tuple[Structs[Source], NDArray[np.uint64], Floats] | None = None
 
     def add(self, distribution: Distribution, *name: object) -> int:
         """Add a source and return its position. Name it by the user's names, not by positions that may shift."""
@@ -44,10 +47,10 @@ class Sources:
         self._arrays = None
         return len(self._rows) - 1
 
-    def start(self, replication: Replication) -> tuple[Rows, Floats]:
+    def start(self, replication: Replication) -> tuple[Structs[Source], Floats]:
         """The `sources` and `tables` that a kernel passes to `sampling.draw(sources[position], tables)`."""
         if self._arrays is None:
-            rows, names = np.array(self._rows, sampling.SOURCE), np.array(self._names, np.uint64)
+            rows, names = Source.array(self._rows), np.array(self._names, np.uint64)
             self._arrays = rows, names, np.concatenate(self._tables)
         rows, names, tables = self._arrays
         sources = rows.copy()

@@ -12,9 +12,11 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Rows
 from solvers.core.declaration.failures import Failure
+from solvers.core.kernels.structs import Structs
 from solvers.core.probability.distributions import constant
 from solvers.core.simulation.calendar import Calendar, new_calendar
-from solvers.core.simulation.machines import Fleet
+from solvers.core.simulation.machines import FailureMode, Fleet, Machine
+from solvers.core.simulation.sampling import Source
 from solvers.core.simulation.streams import Replication, Sources
 from solvers.flow_line.fluid.scale import rooms, speeds
 from solvers.flow_line.scenario import FlowLine
@@ -53,9 +55,9 @@ class Plant(NamedTuple):
     pauses: Rows
     totals: Rows
     spells: Floats
-    machines: Rows
-    modes: Rows
-    sources: Rows
+    machines: Structs[Machine]
+    modes: Structs[FailureMode]
+    sources: Structs[Source]
     tables: Floats
     calendar: Calendar
 

@@ -13,9 +13,11 @@ import numpy as np
 from solvers.core.arrays import Floats, Ints, Rows
 from solvers.core.declaration.failures import Failure
 from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.structs import Structs
 from solvers.core.probability.distributions import constant
 from solvers.core.simulation.calendar import Calendar, new_calendar
-from solvers.core.simulation.machines import Fleet
+from solvers.core.simulation.machines import FailureMode, Fleet, Machine
+from solvers.core.simulation.sampling import Source
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.flow_line.features import has
 from solvers.flow_line.parts.release import Releases, new_releases, starting_places
@@ -76,9 +78,9 @@ class Floor(NamedTuple):
     ready: Floats
     unsettled: Ints
     releases: Releases
-    machines: Rows
-    modes: Rows
-    sources: Rows
+    machines: Structs[Machine]
+    modes: Structs[FailureMode]
+    sources: Structs[Source]
     tables: Floats
     calendar: Calendar
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints, Rows
 from solvers.core.kernels.compiled import lean, nested
+from solvers.core.kernels.structs import Structs
 from solvers.core.markov.chains import States
 from solvers.core.simulation.calendar import Calendar, next_event, schedule
-from solvers.core.simulation.machines import FINISHED, advance, begin, due, is_up
-from solvers.core.simulation.sampling import draw, standard_exponential
+from solvers.core.simulation.machines import FINISHED, FailureMode, Machine, advance, begin, due, is_up
+from solvers.core.simulation.sampling import Source, draw, standard_exponential
 from solvers.pull_line.rules import backlog_column, pass_on, release, take_demand, workable
 
 STATION = np.dtype([("stage", "i8"), ("first_machine", "i8"), ("machines", "i8"), ("source", "i8"), ("busy", "i8")])
@@ -22,9 +23,9 @@ class Floor(NamedTuple):
     stages: Rows
     stations: Rows
     station_of: Ints
-    machines: Rows
-    modes: Rows
-    sources: Rows
+    machines: Structs[Machine]
+    modes: Structs[FailureMode]
+    sources: Structs[Source]
     tables: Floats
     calendar: Calendar
     counts: States
