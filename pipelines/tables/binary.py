@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 
 import fastexcel
@@ -19,6 +20,9 @@ PARQUET_MARK = b"PAR1"
 
 _DAMAGED = "cannot be opened as {}: it is half-written, damaged or locked by a password. Save it again."
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+_ERRORS = {"NA": "#N/A", "Div0": "#DIV/0!", "Ref": "#REF!", "Name": "#NAME?", "Num": "#NUM!", "Null": "#NULL!"}
+_DAY = 86_400_000
+_EARLY_DATE = r"^19[0-2]\d-\d\d-\d\d \d\d:\d\d:\d\d"
 
 
 def read_workbook(content: bytes, layout: Layout) -> Iterator[Sheet]:
@@ -33,7 +37,9 @@ def read_workbook(content: bytes, layout: Layout) -> Iterator[Sheet]:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             check_size(sheet.height, sheet.width)
             if sheet.width and (layout.sheet or sheet.visible == "visible"):
-                yield Sheet(_numbered(sheet.to_polars()), layout.model_copy(update={"sheet": name}))
+                yield Sheet(
+                    _numbered(_with_lengths(_with_errors(sheet), book, name)), layout.model_copy(update={"sheet": name})
+                )
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError):
         raise InputError(_DAMAGED.format("a workbook")) from None
 
@@ -48,6 +54,35 @@ def read_parquet(content: bytes, layout: Layout) -> Sheet:
         raise InputError(_DAMAGED.format("Parquet")) from None
     header = pl.DataFrame({name: [name] for name in cells.columns})
     return Sheet(_numbered(pl.concat([header, cells])), layout.model_copy(update={"header_row": 1}))
+
+
+def _with_errors(sheet: fastexcel.ExcelSheet) -> pl.DataFrame:
+    """A sheet's cells, where one whose formula failed holds what a spreadsheet shows for it, such as #N/A."""
+    batch, failed = sheet.to_arrow_with_errors()
+    shown: defaultdict[int, dict[int, str]] = defaultdict(dict)
+    for error in failed.errors if failed else ():
+        if kind := re.search(r"Error\((\w+)\)", error.detail):
+            row, column = error.offset_position
+            shown[column][row] = _ERRORS.get(kind[1], "#VALUE!")
+    columns = pl.DataFrame(batch).cast(pl.String).get_columns()
+    for column, texts in shown.items():
+        columns[column] = columns[column].scatter(list(texts), list(texts.values()))
+    return pl.DataFrame(columns)
+
+
+def _with_lengths(cells: pl.DataFrame, book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
+    """Lengths of two days or more, spelt out. They come as dates in 1900, where Excel counts a 29 February."""
+    if not cells.select(pl.any_horizontal(pl.all().str.contains(_EARLY_DATE).any())).item():
+        return cells
+    stored = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration").to_polars()
+
+    def spelt(texts: pl.Series, durations: pl.Series) -> pl.Expr:
+        length = pl.lit(durations).dt.total_milliseconds()
+        clock = (length % _DAY).cast(pl.Datetime("ms")).dt.to_string("%H:%M:%S%.f")
+        is_length = texts.str.contains(_EARLY_DATE) & (length >= 2 * _DAY)
+        return pl.when(is_length).then(pl.format("{} days {}", length // _DAY, clock)).otherwise(texts)
+
+    return pl.select(spelt(*pair).alias(pair[0].name) for pair in zip(cells, stored, strict=True))
 
 
 def _check_unpacked(content: bytes) -> None:

@@ -10,6 +10,12 @@ from pipelines.tables.options import ambiguous
 from solvers.core.errors import quoted
 from solvers.core.notation.units import SPELLINGS
 
+# What a spreadsheet shows where a formula failed or a column was too narrow, in any of its languages.
+ERROR_CELL = (
+    r"^(?:#[¡¿]?[^\s\d#]{2,15}[!?]|#[^\s\d]{2,8}/0!|#{3,}|Err:\d{3}"
+    r"|#(?:N/[ADBV]|N\.A\.|NV|NB|\p{Cyrillic}/\p{Cyrillic}|I/T|BRAK|YOK))$"
+)
+
 _INVISIBLE = r"\x1b\[[0-9;]*m|[\u200b\ufeff]"
 _ODD_SPACE = r"[\s\p{Cc}]{2,}|[[\s\p{Cc}]&&[^ ]]"
 _FIGURE = r"^([-+−]?[\d.,' ’]*\d(?:[eE][-+]?\d+)?)"
@@ -22,7 +28,7 @@ _UNIT_WORDS = SPELLINGS | {
     "minuti": "min", "std": "h", "stunden": "h", "heures": "h", "horas": "h", "ore": "h", "tage": "day",
 }  # fmt: skip
 # A spreadsheet stores a length of time as a date after its day 0.
-_SHEET_TIME = r"^(?:1899-12-3[01]|190[04]-\d\d-\d\d)[ T]\d\d:\d\d:\d\d"
+_SHEET_TIME = r"^(?:1899-12-3[01]|190[0-4]-\d\d-\d\d)[ T]\d\d:\d\d:\d\d"
 _CLOCK = r"^(?:(\d+)(?: days?,? |d ?|\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$"
 _AMOUNT = r"(?:(\d+(?:[.,]\d+)?) ?(?:{}),? ?)?"
 _SPOKEN = "".join(map(_AMOUNT.format, ("days?|d", "hours?|hrs?|h", "minutes?|mins?|m", "seconds?|secs?|s")))
@@ -99,7 +105,12 @@ def spelt_seconds(cells: pl.Series, minutes_first: bool = False) -> pl.Series:
         clock = pl.when(text.str.count_matches(":") == 1).then(clock / 60).otherwise(clock)
     spoken = total(text.str.replace(r"^p(\d+d)?t?", "${1}").str.extract_groups(f"^{_SPOKEN}$"))
     stamp = pl.lit(cells).str.replace("T", " ").str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
-    day_zero = pl.when(stamp.dt.year() == 1904).then(pl.datetime(1904, 1, 1)).otherwise(pl.datetime(1899, 12, 31))
+    # Excel counts a 29 February 1900, so later dates lie one day further from its day 0.
+    day_zero = (
+        pl.when(stamp.dt.year() == 1904).then(pl.datetime(1904, 1, 1))
+        .when(stamp >= pl.datetime(1900, 3, 1)).then(pl.datetime(1899, 12, 30))
+        .otherwise(pl.datetime(1899, 12, 31))
+    )  # fmt: skip
     sheet = (stamp - day_zero).dt.total_milliseconds() / 1000
     sheet = pl.when(pl.lit(cells).str.contains(_SHEET_TIME)).then(
         pl.when(sheet < 0).then(sheet + 86400).otherwise(sheet)

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 from pipelines.tables import options
-from pipelines.tables.cells import numbers, spelt_seconds
+from pipelines.tables.cells import ERROR_CELL, numbers, spelt_seconds
 from pipelines.tables.options import AmbiguousError, Layout
 from pipelines.tables.reading import file_content, read_table
 from solvers.core.errors import InputError
@@ -125,3 +125,31 @@ def test_the_decimal_mark_is_found_from_the_whole_column(text, expected):
 def test_lengths_of_time():
     spelt = ["1:05", "1:05:00", "1h 5m", "65 min", "PT1H5M", "0 days 01:05:00", "1899-12-31 01:05:00", "65", "soon"]
     assert spelt_seconds(pl.Series(spelt)).to_list() == [3900] * 7 + [None, None]
+
+
+ERRORS = ["#N/A", "#DIV/0!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#VALUE!"]
+
+
+def test_a_failed_formula_is_its_text_and_never_an_empty_cell():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(2, 1, ["name", "places", "machines"])
+        for row, error in enumerate(ERRORS, 3):
+            sheet.write_row(row, 1, ["Saw", 4])
+            sheet.write_formula(row, 3, "=NA()", None, error)
+    saved = "name,places,machines\n" + "".join(f"Saw,4,{error}\n" for error in ERRORS)
+    for form in (content.getvalue(), saved):
+        assert read_table(form).columns["machines"].to_list() == ERRORS
+    failed = [*ERRORS, "#NV", "#WERT!", "#¡DIV/0!", "#ЧИСЛО!", "Err:502", "#####"]
+    assert pl.Series([*failed, "#1", "#A", "#2 Press"]).str.contains(ERROR_CELL).to_list() == [1] * 13 + [0] * 3
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_a_workbook_s_long_durations_keep_every_day(date_1904):
+    content, days = io.BytesIO(), [0.5, 1.5, 59.5, 60.5, 61.5, 400.25, 1462.5]
+    with xlsxwriter.Workbook(content, {"date_1904": date_1904}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["mtbf", *days], book.add_format({"num_format": "[h]:mm:ss"}))
+    assert (spelt_seconds(read_table(content.getvalue()).columns["mtbf"]) / 86_400).to_list() == days
+    assert spelt_seconds(pl.Series(["1900-03-01 12:00:00"])).item() == 61.5 * 86_400
