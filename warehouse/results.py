@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from cachetools import LRUCache
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Table
 from solvers.core.answers.result import Estimate, Result
 from warehouse import frames
@@ -80,7 +81,7 @@ def read_result(warehouse: Warehouse, run: Run, job: int) -> Result | None:
     if not rows:
         return None
     row = rows[0]
-    row |= {name: tuple(row[name]) for name in ("warnings", "notes")}
+    row |= {"warnings": tuple(Caution("stored", text) for text in row["warnings"]), "notes": tuple(row["notes"])}
     row |= {name: json.loads(row[name]) for name in ("chosen", "diagnostics")}
     row["tables"] = tuple(map(Table.from_data, json.loads(row["tables"])))
     metrics = {

@@ -28,6 +28,8 @@ _WIDTH = 560
 _MOST_FAULTS = 4
 _SLOW = 4.0
 _STALE_COUNT = 20.0
+# These come of the quick answer's small budget, and say nothing about the study.
+_FROM_HASTE = ("not_settled", "imprecise", "too_close_to_call")
 
 
 def ask_quickly(checked: Checked) -> QuickAnswer | None:
@@ -95,7 +97,7 @@ def _show_answer(form: Form, checked: Checked, quick: QuickAnswer | None) -> Non
         st.session_state[_METRICS] = form.draft.id, list(result.metrics)[:2000]
         lead(result_sentence(form.model, result, [quick.headline], form.time_unit))
         st.caption(markdown(f"{_roughness(quick, result)} {checked.filled}"))
-        show_warnings(warning for warning in result.warnings if "max_events" not in warning)
+        show_warnings(warning for warning in result.warnings if warning.code not in _FROM_HASTE)
     elif quick and quick.failure:
         searches = checked.grid is not None and checked.grid.study.optimize is not None
         lead("Run the search to get an answer." if searches else "This plant has no answer as it stands.")
@@ -106,7 +108,7 @@ def _show_answer(form: Form, checked: Checked, quick: QuickAnswer | None) -> Non
 def _roughness(quick: QuickAnswer, result: Result) -> str:
     if result.kind != "simulation":
         return f"Quick answer. {result.accuracy}"
-    unsettled = any("settled" in warning for warning in result.warnings)
+    unsettled = any(warning.code == "not_settled" for warning in result.warnings)
     doubt = ", and the plant may not have settled in that time" if unsettled else ""
     slow = " The study's own method takes too long for a quick answer." if quick.gave_way else ""
     return f"Quick answer, from a short simulation: the ± is its 95% confidence interval{doubt}.{slow}"

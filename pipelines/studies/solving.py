@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pipelines.studies.grid.points import Grid, Job
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Result
 from solvers.core.errors import CancelledError, InputError, LinewrightError, TooLargeError, UnstableError, unknown
 from solvers.core.notation.keys import split_key
@@ -72,7 +73,11 @@ def _checked(grid: Grid, result: Result) -> Result:
         name, entities = split_key(key)
         if entities and (siblings := [each for each in result.metrics if split_key(each)[0] == name]):
             raise InputError(f"the study names a metric that this plant lacks: {unknown('metric', key, siblings)}")
-        warning = f"The method '{result.method}' gives no {key} for this plant, so it cannot be judged on that."
+        warning = Caution(
+            "missing_metric",
+            f"The method '{result.method}' gives no {key} for this plant, so it cannot be judged on that.",
+            key,
+        )
         result = replace(result, warnings=(*result.warnings, warning))
     return result
 

@@ -9,6 +9,7 @@ from solvers.assembly.lattice import Lattice, first_step
 from solvers.assembly.prices import Priced, decompose
 from solvers.assembly.scenario import Assembly, constant_duration
 from solvers.assembly.tree import Tree, tree_of
+from solvers.core.answers.caution import Caution
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search
 
@@ -28,7 +29,7 @@ def _run(problem: Problem[Assembly], marked_up: bool) -> Found:
     return Found(design, priced.metrics(order), _too_tight(tree_of(order), priced))
 
 
-def _too_tight(tree: Tree, priced: Priced) -> tuple[str, ...]:
+def _too_tight(tree: Tree, priced: Priced) -> tuple[Caution, ...]:
     """Prices can dwindle down a deep tree. The sign of it is a plan that is late far more often than the best one."""
     best = sum(tree.holding) / tree.price
     lattice = Lattice(tree, tree.tightened(priced.starts[:-1]), first_step(tree))
@@ -36,8 +37,11 @@ def _too_tight(tree: Tree, priced: Priced) -> tuple[str, ...]:
     if np.isfinite(tree.earliest).any() or late * (1 - best) <= _WORST_ODDS * best * (1 - late):
         return ()
     return (
-        f"The decomposition leaves too little safety time here: kept to, its plan is late {late:.0%} of the time, and "
-        f"the cheapest plan {best:.0%}. Use the search 'direct_search'.",
+        Caution(
+            "weak_method",
+            f"The decomposition leaves too little safety time here: kept to, its plan is late {late:.0%} of the time, "
+            f"and the cheapest plan {best:.0%}. Use the search 'direct_search'.",
+        ),
     )
 
 

@@ -8,6 +8,7 @@ from solvers.assembly.metrics import completed, cost_of, measure
 from solvers.assembly.prices import first_plan
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
@@ -22,7 +23,10 @@ _PROMISED = 5e-4
 _PROMISED_CHANCE = 2e-3
 _MOST_HALVINGS = 12
 _CURVE_POINTS = 60
-_BLURRED = "The durations differ so much in spread that the chance of being on time is rough. Check it by 'simulation'."
+_BLURRED = Caution(
+    "weak_method",
+    "The durations differ so much in spread that the chance of being on time is rough. Check it by 'simulation'.",
+)
 
 
 def observe(order: Assembly, plan: Floats, step: float) -> tuple[Lattice, Floats]:

@@ -9,6 +9,7 @@ from solvers.assembly.prices import replanning
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.schedule import schedule
 from solvers.assembly.tree import Tree, tree_of
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
@@ -73,9 +74,11 @@ def completed(order: Assembly, answer: Answer, request: Request) -> Answer:
     answer = replace(answer, tables=(*schedule(order, answer), *answer.tables))
     if not order.replans:
         return answer
-    foresight = (
+    foresight = Caution(
+        "ill_posed",
         "With foresight, operations are put off by delays that are not yet known. No plant can do that, so do not "
-        "plan on this cost. Use the policy fixed_plan or replan."
+        "plan on this cost. Use the policy fixed_plan or replan.",
+        "policy",
     )
     return replace(
         answer,

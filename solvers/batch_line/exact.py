@@ -7,6 +7,7 @@ from solvers.batch_line.metrics import measure, observe, unused_costs
 from solvers.batch_line.runs import figures
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import typical_cycle
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.declaration.settings import Request
 from solvers.core.methods.method import Method
@@ -41,7 +42,10 @@ def _with_lost_sales(line: BatchLine) -> Answer:
     settled, states = lost_sales.settle(line), lost_sales.states(line)
     # With very short setups nearly every run is empty, and the figures rest on small probabilities.
     is_settled = settled.residual < min(_SETTLED, _SETTLED_SHARE * line.demand * line.pause)
-    unsettled = f"The equations were solved only to {settled.residual:.1g}. Check the figures with 'simulation'."
+    unsettled = Caution(
+        "not_converged",
+        f"The equations were solved only to {settled.residual:.1g}. Check the figures with 'simulation'.",
+    )
     return Answer(
         metrics=known(figures(line, settled.starts)),
         accuracy=f"Exact: all {states:,.0f} combinations of stock levels were solved, to {settled.residual:.1g}.",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from solvers.batch_line.choices import IDLE_TIME, idle_level
 from solvers.batch_line.scenario import BatchLine
+from solvers.core.answers.caution import Caution
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.space import Design, Level
 
@@ -61,12 +62,16 @@ def rounded(level: Level, idle: float) -> float:
     return level.nearest(idle if level.step or idle <= level.low else float(f"{idle:.{_DIGITS}g}"))
 
 
-def endless_idling(problem: Problem[BatchLine], design: Design) -> tuple[str, ...]:
+def endless_idling(problem: Problem[BatchLine], design: Design) -> tuple[Caution, ...]:
     """A warning where the search found no idle time that is too long."""
     level = idle_level(problem.space)
     if level is None or math.isfinite(level.high) or design[IDLE_TIME] < _ENDLESS * _scale(problem.scenario):
         return ()
     return (
-        "The longer the machine idles the better, so at these costs it may not pay to run it at all. "
-        "Check the costs, or give idle_time a max under optimize.bounds.",
+        Caution(
+            "ill_posed",
+            "The longer the machine idles the better, so at these costs it may not pay to run it at all. "
+            "Check the costs, or give idle_time a max under optimize.bounds.",
+            IDLE_TIME,
+        ),
     )

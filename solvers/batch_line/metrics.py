@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.batch_line.costs import cost_of, is_free
 from solvers.batch_line.scenario import BatchLine, Product
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
@@ -83,7 +84,7 @@ def measure(line: BatchLine, observations: Floats) -> dict[str, Any]:
     }
 
 
-def unused_costs(line: BatchLine) -> tuple[str, ...]:
+def unused_costs(line: BatchLine) -> tuple[Caution, ...]:
     """A warning where shortages are priced only in the way that this plant does not have them."""
     waiting = any(not is_free(product.backorder_cost) for product in line.products)
     losing = any(product.lost_sale_cost for product in line.products)
@@ -91,4 +92,10 @@ def unused_costs(line: BatchLine) -> tuple[str, ...]:
     if waiting == losing or losing == line.loses_sales:
         return ()
     given, wanted = names if waiting else names[::-1]
-    return (f"With shortage: {line.shortage}, {given} is not used, so running out costs nothing. Give a {wanted}.",)
+    return (
+        Caution(
+            "unused_input",
+            f"With shortage: {line.shortage}, {given} is not used, so running out costs nothing. Give a {wanted}.",
+            given,
+        ),
+    )

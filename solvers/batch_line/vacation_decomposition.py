@@ -15,6 +15,7 @@ from solvers.batch_line.memory import remembered
 from solvers.batch_line.metrics import unused_costs
 from solvers.batch_line.runs import MOST_NUMBERS, MOST_WORK, figures, lengths, runs_of, totals
 from solvers.batch_line.scenario import BatchLine, Flow
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -48,11 +49,17 @@ def _solve(line: BatchLine, request: Request) -> Answer:
     starts, change, sweeps = _settle(_Vacations(line))
     warnings = list(unused_costs(line))
     if change > _TOLERANCE:
-        warnings.append(f"The decomposition had not settled after {sweeps:,} sweeps. Use 'simulation'.")
+        warnings.append(
+            Caution("not_converged", f"The decomposition had not settled after {sweeps:,} sweeps. Use 'simulation'.")
+        )
     if any(split_key(name)[0] == "fill_rate" for name in request.named):
         warnings.append(
-            "This method overlooks that long runs follow long runs, so it overstates high fill rates: the true losses "
-            "can be twice as large or more. Check a fill-rate target with 'exact' or 'simulation'."
+            Caution(
+                "weak_method",
+                "This method overlooks that long runs follow long runs, so it overstates high fill rates: the true "
+                "losses can be twice as large or more. Check a fill-rate target with 'exact' or 'simulation'.",
+                "fill_rate",
+            )
         )
     return Answer(
         metrics=known(figures(line, starts)),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.notation.keys import key
 from solvers.flow_line.capacity import bottleneck, capacities
@@ -71,26 +72,40 @@ def _money(line: FlowLine, throughput: Any) -> Mapping[str, Any]:
     return figures
 
 
-def overflow_warning(name: str) -> str:
-    return (
+def overflow_warning(name: str) -> Caution:
+    return Caution(
+        "overloaded",
         f"The unlimited buffer after {name} is fed at least as fast as it is emptied, so it grows without end. "
-        "Its level, the work in process and the flow time are left out."
+        "Its level, the work in process and the flow time are left out.",
+        name,
     )
 
 
-def with_findings(line: FlowLine, answer: Answer, *warnings: str) -> Answer:
+def with_findings(line: FlowLine, answer: Answer, *warnings: Caution) -> Answer:
     """The answer with the line's bottleneck, and the warnings that hold whatever the method."""
     limiting, notes = bottleneck(line)
     general = []
     if line.shared_places and not line.pallets:
-        general.append("In an open line a fast first station fills the shared buffer. Limit the parts with pallets.")
+        general.append(
+            Caution(
+                "ill_posed",
+                "In an open line a fast first station fills the shared buffer. Limit the parts with pallets.",
+                "shared_buffer",
+            )
+        )
     for station in line.stations:
         if (
             station.slips
             and station.quality
             and not (station.quality.mttd or station.quality.feedback or station.failures)
         ):
-            general.append(f"Nothing ever stops {station.name} once it is out of control, so the yield tends to 0.")
+            general.append(
+                Caution(
+                    "ill_posed",
+                    f"Nothing ever stops {station.name} once it is out of control, so the yield tends to 0.",
+                    station.name,
+                )
+            )
     return replace(
         answer, limiting=limiting, notes=(*answer.notes, *notes), warnings=(*answer.warnings, *warnings, *general)
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -33,11 +34,21 @@ def _solve(scenario: JobShop, request: Request) -> Answer:
     warnings = []
     if loads.max() >= FULL:
         warnings.append(
-            f"These periods would load {layout.stations[loads.argmax()].name} to {loads.max():.1%}, so they give a "
-            "bound and no plan. For a closer bound, add subject_to: {max_utilization: {max: 1}}."
+            Caution(
+                "overloaded",
+                f"These periods would load {layout.stations[loads.argmax()].name} to {loads.max():.1%}, so they give a "
+                "bound and no plan. For a closer bound, add subject_to: {max_utilization: {max: 1}}.",
+                layout.stations[loads.argmax()].name,
+            )
         )
     if (layout.rates * periods).min() < 5:
-        warnings.append("The bound counts a setup at every review. With lots this small, the shop may cost less.")
+        warnings.append(
+            Caution(
+                "weak_method",
+                "The bound counts a setup at every review. With lots this small, the shop may cost less.",
+                "cost",
+            )
+        )
     answer = Answer(
         metrics=known({**parts, **load_metrics(layout, loads)}),
         accuracy="A lower bound on the cost of meeting the targets with these periods: it leaves out all waiting.",

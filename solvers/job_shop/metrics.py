@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Column, Table
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer
@@ -92,7 +93,7 @@ def completed(answer: Answer, layout: Layout) -> Answer:
     return replace(answer, limiting=busiest.name, tables=(_plan(answer, layout),), warnings=warnings)
 
 
-def _missed_targets(answer: Answer, layout: Layout) -> tuple[str, ...]:
+def _missed_targets(answer: Answer, layout: Layout) -> tuple[Caution, ...]:
     missed = []
     for product in layout.products:
         reached, target = answer.metrics.get(key("fill_rate", product.name)), product.target_fill_rate or 0.0
@@ -102,7 +103,7 @@ def _missed_targets(answer: Answer, layout: Layout) -> tuple[str, ...]:
     if not missed:
         return ()
     remedy = "Raise the base stock, or leave it out" if np.isfinite(layout.levels).any() else "Simulate for longer"
-    return (f"The fill rate is below its target for {some(missed)}. {remedy}.",)
+    return (Caution("target_missed", f"The fill rate is below its target for {some(missed)}. {remedy}.", "fill_rate"),)
 
 
 def _plan(answer: Answer, layout: Layout) -> Table:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats, Row, Rows
 from solvers.core.declaration.settings import Request
@@ -154,7 +155,7 @@ def _solve(scenario: JobShop, request: Request) -> Answer:
     return completed(answer, layout)
 
 
-def _warnings(layout: Layout, products: Rows, stations: Rows, residual: float) -> tuple[str, ...]:
+def _warnings(layout: Layout, products: Rows, stations: Rows, residual: float) -> tuple[Caution, ...]:
     def those(flags: Iterable[bool]) -> str:
         return some([product.name for product, flag in zip(layout.products, flags, strict=True) if flag])
 
@@ -169,7 +170,7 @@ def _warnings(layout: Layout, products: Rows, stations: Rows, residual: float) -
         doubts.append(f"can overstate waits badly where a station is loaded to {_HEAVY_LOAD:.0%} or more")
     if residual > 1e-6 or stations["arrival_scv"].max() > _HIGHEST_SCV / 100:
         doubts.append("breaks down on these routings, in which its variability builds up without settling")
-    return tuple(f"The queueing network {doubt}. Check by simulation." for doubt in doubts)
+    return tuple(Caution("weak_method", f"The queueing network {doubt}. Check by simulation.") for doubt in doubts)
 
 
 QUEUEING_NETWORK = Method(

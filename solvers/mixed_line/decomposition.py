@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.answers.wording import counted
 from solvers.core.arrays import Floats, Ints
@@ -36,12 +37,15 @@ class _Solution:
     gap: float
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         if self.sweeps < _MOST_SWEEPS and self.gap <= _NOTABLE_GAP:
             return ()
         return (
-            f"The decomposition did not converge: after {counted(self.sweeps, 'sweep')} its lanes' rates differ by "
-            f"{self.gap:.2g} parts a cycle. Check the figures by simulation.",
+            Caution(
+                "not_converged",
+                f"The decomposition did not converge: after {counted(self.sweeps, 'sweep')} its lanes' rates differ by "
+                f"{self.gap:.2g} parts a cycle. Check the figures by simulation.",
+            ),
         )
 
 
@@ -49,7 +53,13 @@ def solve(line: MixedLine, request: Request) -> Answer:
     apart, pooled = _both_ways(line)
     warnings = _doubts(line, excess := _excess(apart, pooled))
     if excess > _NOTABLE_EXCESS:
-        warnings += (f"The total is probably about {excess:.0%} too high. 'pooled_decomposition' corrects for that.",)
+        warnings += (
+            Caution(
+                "weak_method",
+                f"The total is probably about {excess:.0%} too high. 'pooled_decomposition' corrects for that.",
+                "throughput",
+            ),
+        )
     accuracy = "An approximation. Where it gives no warning, throughput is typically 1% off, and a product's rate 2%."
     return _answer(line, apart, accuracy, warnings)
 
@@ -84,7 +94,7 @@ def _excess(apart: _Solution, pooled: _Solution) -> float:
     return float(apart.rates[-1].sum() / pooled.rates[-1, 0] - 1)
 
 
-def _answer(line: MixedLine, solution: _Solution, accuracy: str, warnings: tuple[str, ...]) -> Answer:
+def _answer(line: MixedLine, solution: _Solution, accuracy: str, warnings: tuple[Caution, ...]) -> Answer:
     return Answer(
         metrics=known(flow_metrics(line, solution.rates[-1], solution.levels.ravel())),
         accuracy=accuracy,
@@ -94,22 +104,33 @@ def _answer(line: MixedLine, solution: _Solution, accuracy: str, warnings: tuple
     )
 
 
-def _doubts(line: MixedLine, excess: float) -> tuple[str, ...]:
+def _doubts(line: MixedLine, excess: float) -> tuple[Caution, ...]:
     """What makes the mix doubtful. An `excess` shows products in each other's way more than is modelled."""
     weights, doubts = np.array(line.weights), []
     if (shortest := min(map(min, line.lanes))) < TRUSTED_PLACES:
         doubts.append(
-            f"The shortest lane has {counted(shortest, 'place')}. Below {TRUSTED_PLACES}, a product's rate can be 10% "
-            "off or more. Use 'exact' or 'simulation'."
+            Caution(
+                "weak_method",
+                f"The shortest lane has {counted(shortest, 'place')}. Below {TRUSTED_PLACES}, a product's rate can be "
+                "10% off or more. Use 'exact' or 'simulation'.",
+            )
         )
     # The rarer a product, the more of that error falls on it; the factor is fitted to the benchmark's random lines.
     elif excess * (1 / weights.min() - 1.5) > _NOTABLE_MIX_ERROR:
         doubts.append(
-            "The lanes are often full or empty, and the decomposition then misjudges the mix: the rarer product's rate "
-            "can be 10% off or more. Use 'simulation'."
+            Caution(
+                "weak_method",
+                "The lanes are often full or empty, and the decomposition then misjudges the mix: the rarer product's "
+                "rate can be 10% off or more. Use 'simulation'.",
+            )
         )
     if not np.allclose(weights, weights[0]):
-        doubts.append("The stations' shares differ, so a product's rate can be 10% off or more. Use 'simulation'.")
+        doubts.append(
+            Caution(
+                "weak_method",
+                "The stations' shares differ, so a product's rate can be 10% off or more. Use 'simulation'.",
+            )
+        )
     return tuple(doubts)
 
 

@@ -6,6 +6,7 @@ over what it achieved. Where a step closes little of the gap, the next is made l
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import figure
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Goal
@@ -91,12 +92,16 @@ def _design(problem: Problem[MixedLine], weights: Floats) -> Design:
     return design
 
 
-def _out_of_reach(line: MixedLine, best: Trial) -> tuple[str, ...]:
+def _out_of_reach(line: MixedLine, best: Trial) -> tuple[Caution, ...]:
     achieved, targets = _achieved(line, best), np.array(line.targets)
     worst = int(np.argmax(targets - achieved))
     return (
-        f"The wanted mix was not reached: {line.products[worst].name} makes up {figure(100 * achieved[worst])}% of "
-        f"the output, against {figure(100 * targets[worst])}% wanted. Lengthen its lanes, or shorten the others'.",
+        Caution(
+            "target_missed",
+            f"The wanted mix was not reached: {line.products[worst].name} makes up {figure(100 * achieved[worst])}% of "
+            f"the output, against {figure(100 * targets[worst])}% wanted. Lengthen its lanes, or shorten the others'.",
+            line.products[worst].name,
+        ),
     )
 
 

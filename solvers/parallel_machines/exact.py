@@ -1,5 +1,6 @@
 """The exact answer under each policy."""
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.answers.wording import amount
 from solvers.core.declaration.settings import Request
@@ -47,7 +48,10 @@ def _static(shop: Shop, request: Request) -> Answer:
 
 def _optimal(shop: Shop, request: Request) -> Answer:
     routing = best_routing(shop.layout)
-    unsettled = "The search for the best routing did not settle. The figures hold for the best rule that it found."
+    unsettled = Caution(
+        "not_converged",
+        "The search for the best routing did not settle. The figures hold for the best rule that it found.",
+    )
     return Answer(
         metrics=known(gauge(shop, request)(routing.figures)),
         accuracy=routing.law.accuracy,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
@@ -106,7 +107,19 @@ def with_findings(shop: Shop, answer: Answer) -> Answer:
     crowded = [
         each.name for each, count in zip(shop.stations, held, strict=True) if count > (each.max_products or count)
     ]
-    warnings = [f"The tooling exceeds max_products on {named(crowded)}. Only optimize keeps to it."] if crowded else []
+    warnings = (
+        [
+            Caution(
+                "target_missed",
+                f"The tooling exceeds max_products on {named(crowded)}. Only optimize keeps to it.",
+                named(crowded),
+            )
+        ]
+        if crowded
+        else []
+    )
     if shop.has_shares and shop.policy.kind != "static":
-        warnings.append("The products' shares are not used. They need policy: {kind: static}.")
+        warnings.append(
+            Caution("unused_input", "The products' shares are not used. They need policy: {kind: static}.", "shares")
+        )
     return replace(answer, notes=(note, *answer.notes), warnings=(*warnings, *answer.warnings), limiting=limiting)

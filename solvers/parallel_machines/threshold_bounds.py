@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Column, Table
 from solvers.core.answers.result import Answer, known
 from solvers.core.answers.wording import amount
@@ -42,7 +43,11 @@ def _both_bounds(shop: Shop, request: Request) -> Answer:
     metrics = gauge(shop, request)(lower.midway(upper))
     metrics |= waits_of(shop, lower.waits, "waiting_time_lower") | waits_of(shop, upper.waits, "waiting_time_upper")
     error = amount(gap / 2, TIME, shop.time_unit)
-    missed = f"Higher thresholds are too large to solve, so the waits are known only to within {error}."
+    missed = Caution(
+        "not_converged",
+        f"Higher thresholds are too large to solve, so the waits are known only to within {error}.",
+        "waiting_time",
+    )
     columns = Column("station", "Machine", shop.names), Column("threshold", "Threshold", thresholds.tolist(), JOBS)
     answer = Answer(
         metrics=known(metrics),

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -32,7 +33,11 @@ def solve(line: PeriodicLine, request: Request) -> Answer:
     answer = simulate(simulator, request)
     warnings = answer.warnings
     if answer["backorders"] == 0 and not line.demand.is_constant:
-        warnings += ("No shortage was sampled. Service is very high, but a longer run may show it below 100%.",)
+        warnings += (
+            Caution(
+                "not_sampled", "No shortage was sampled. Service is very high, but a longer run may show it below 100%."
+            ),
+        )
     return replace(answer, warnings=warnings, limiting=line.bottleneck)
 
 

@@ -2,8 +2,8 @@
 
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
-from solvers.core.probability.phases import fit_warnings
 from solvers.pull_line.markov.long_run import size_objection, solve_chain
 from solvers.pull_line.open_queues import is_product_form, open_queues
 from solvers.pull_line.optimal.solution import solve_optimal

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import listed
 from solvers.core.arrays import Floats
 from solvers.core.search.problem import Found
@@ -72,28 +73,49 @@ def _safe_height(needs: Floats, target: float) -> float:
     return quantile(needs, target + _MARGIN * float(np.std(served, ddof=1)) / _BATCHES**0.5)
 
 
-def _warnings(tuner: Tuner) -> tuple[str, ...]:
+def _warnings(tuner: Tuner) -> tuple[Caution, ...]:
     plant, goal, aim = tuner.problem.scenario, tuner.problem.goal, tuner.aim
     warnings = []
     if tuner.spent or tuner.unfinished:
         setting = "optimize.max_candidates" if tuner.spent else "simulation.max_events"
-        warnings.append(f"The search stopped at its budget, so a better design may exist. Raise {setting}.")
+        warnings.append(
+            Caution(
+                "search_cut_short", f"The search stopped at its budget, so a better design may exist. Raise {setting}."
+            )
+        )
     if tuner.long.periods < _FEWEST_SETTLINGS * tuner.settling_time:
         warnings.append(
-            f"The search saw only {tuner.long.periods:,} periods, few for a line that settles so slowly, so its choice "
-            "is rough. Raise simulation.max_events, or add capacity."
+            Caution(
+                "search_cut_short",
+                f"The search saw only {tuner.long.periods:,} periods, few for a line that settles so slowly, so its "
+                "choice is rough. Raise simulation.max_events, or add capacity.",
+            )
         )
     unprotected = (aim.backorder_cost == 0) & (aim.service == 0)
     if names := [product.name for product, bare in zip(plant.products, unprotected, strict=True) if bare]:
         warnings.append(
-            f"Nothing in this goal rewards finished stock of {listed(names)}, so as little as possible is kept. Set a "
-            "service target under optimize.subject_to, or minimise cost with a backorder_cost."
+            Caution(
+                "ill_posed",
+                f"Nothing in this goal rewards finished stock of {listed(names)}, so as little as possible is kept. "
+                "Set a service target under optimize.subject_to, or minimise cost with a backorder_cost.",
+                listed(names),
+            )
         )
     if "capacity_slots" in goal.over and not has_slots(plant, goal):
-        warnings.append("No slots were chosen, as sharing is 'total'. To choose them, set it to 'per_step' or 'none'.")
+        warnings.append(
+            Caution(
+                "unused_input",
+                "No slots were chosen, as sharing is 'total'. To choose them, set it to 'per_step' or 'none'.",
+                "capacity_slots",
+            )
+        )
     if "priorities" in goal.over and not has_priorities(plant, goal):
         warnings.append(
-            "No priorities were chosen, as they count only where policy.kind is 'priority' and capacity is shared."
+            Caution(
+                "unused_input",
+                "No priorities were chosen, as they count only where policy.kind is 'priority' and capacity is shared.",
+                "priorities",
+            )
         )
     return tuple(warnings)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.answers.result import Answer, Estimate
 from solvers.core.answers.wording import amount, counted, figure, listed
@@ -64,7 +65,7 @@ def _at_best(estimate: Estimate, half_widths: float) -> float:
     return estimate.value + half_widths * (estimate.half_width or 0)
 
 
-def _warnings(timeline: Timeline, answer: Answer, reacts: bool) -> tuple[str, ...]:
+def _warnings(timeline: Timeline, answer: Answer, reacts: bool) -> tuple[Caution, ...]:
     if not (missed := list(missed_targets(timeline, answer).values())):
         return ()
     more = f"; and {counted(len(missed) - _NAMED, 'other product')} too" if len(missed) > _NAMED else ""
@@ -77,7 +78,7 @@ def _warnings(timeline: Timeline, answer: Answer, reacts: bool) -> tuple[str, ..
             "The rolling horizon keeps no reserve against short capacity. Add capacity or raise the target; or for one "
             "product, use a base stock or threshold with optimize: {over: levels, minimize: cost}."
         )
-    return (f"Service is below target: {'; '.join(missed[:_NAMED])}{more}. {remedy}",)
+    return (Caution("target_missed", f"Service is below target: {'; '.join(missed[:_NAMED])}{more}. {remedy}"),)
 
 
 def _said(timeline: Timeline, releases: Floats) -> str:

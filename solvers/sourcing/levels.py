@@ -7,6 +7,7 @@ them, only the lowest pair that meets the target can be the cheapest.
 import math
 from dataclasses import replace
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Result
 from solvers.core.declaration.settings import Goal, Limit
 from solvers.core.errors import InputError, RefusalError
@@ -142,7 +143,12 @@ def _run(problem: Problem[Sourcing]) -> Found | None:
                 )
             _close_in(ladder, step, widest, stride)
     except BudgetSpentError:
-        warnings.append("The search stopped at its budget, so better levels may exist. Narrow optimize.bounds.")
+        warnings.append(
+            Caution(
+                "search_cut_short",
+                "The search stopped at its budget, so better levels may exist. Narrow optimize.bounds.",
+            )
+        )
     best = ladder.problem.best
     return Found(best.design, notes=tuple(notes), warnings=tuple(warnings)) if best else None
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.answers.wording import counted, listed
 from solvers.core.arrays import Floats
@@ -30,7 +31,7 @@ class StaticPlan:
     required: Floats
     gaps: Floats
 
-    def warnings(self, plant: Sourcing) -> tuple[str, ...]:
+    def warnings(self, plant: Sourcing) -> tuple[Caution, ...]:
         worst = [product for product in np.argsort(-self.gaps.max(axis=1), kind="stable") if self.gaps[product].any()]
         if not worst:
             return ()
@@ -41,8 +42,11 @@ class StaticPlan:
         ]
         more = [counted(len(worst) - _NAMED, "other product")] if len(worst) > _NAMED else []
         return (
-            f"Capacity is short, and this plan comes as close to the targets as any can. At worst it falls behind on "
-            f"{listed([*cases, *more])}. Add capacity or a source before then, or lower a target.",
+            Caution(
+                "target_missed",
+                "Capacity is short, and this plan comes as close to the targets as any can. At worst it falls behind "
+                f"on {listed([*cases, *more])}. Add capacity or a source before then, or lower a target.",
+            ),
         )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
@@ -68,9 +69,13 @@ def with_loads(fleet: Fleet, answer: Answer) -> Answer:
     shops = [(DEPOT, "The depot", fleet.depot_load)]
     shops += [(base.name, f"The repair shop at {base.name}", base.repair_load) for base in fleet.bases]
     warnings = [
-        f"{shop} has a load of {load:.0%}: at full strength machines fail at least as fast as it repairs them. "
-        "Spares help little. Add a repairer or shorten the repair."
-        for _, shop, load in shops
+        Caution(
+            "overloaded",
+            f"{shop} has a load of {load:.0%}: at full strength machines fail at least as fast as it repairs them. "
+            "Spares help little. Add a repairer or shorten the repair.",
+            name,
+        )
+        for name, shop, load in shops
         if load > 1 - 1e-9
     ]
     name, _, load = max(shops, key=lambda shop: shop[2])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.arrays import Floats
 from solvers.spares.scenario import Base, Fleet
 
@@ -77,13 +78,17 @@ def depot_rates(fleet: Fleet, depot_stock: int, most: int) -> Floats:
     return np.minimum(depot_stock + np.arange(most + 1.0), fleet.depot.repairers) / fleet.depot_time
 
 
-def trust(fleet: Fleet) -> tuple[str, tuple[str, ...]]:
+def trust(fleet: Fleet) -> tuple[str, tuple[Caution, ...]]:
     """How far to trust either approximation, and any warning."""
     if not fleet.depot.base_stock or not (load := fleet.depot_load):
         return "With no spares in use at the depot, this approximation is exact.", ()
     warnings = (
-        f"{base.name} has fewer spares than machines on the way to it, so this approximation can put its availability "
-        "a percentage point or two too low. Check it with 'simulation'."
+        Caution(
+            "weak_method",
+            f"{base.name} has fewer spares than machines on the way to it, so this approximation can put its "
+            "availability a percentage point or two too low. Check it with 'simulation'.",
+            base.name,
+        )
         for base in fleet.bases
         if base.base_stock < base.failure_rate * base.travel and fleet.depot_load_of(base) > _LARGE_SHARE * load
     )

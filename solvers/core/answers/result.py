@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Table
 from solvers.core.arrays import Floats
 
@@ -36,7 +37,7 @@ class Answer:
     metrics: Mapping[str, Estimate]
     accuracy: str
     diagnostics: Mapping[str, float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     notes: tuple[str, ...] = ()
     tables: tuple[Table, ...] = ()
     limiting: str | None = None

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from solvers.core.answers.caution import Caution
 from solvers.core.arrays import Floats
 from solvers.core.errors import RefusalError
 from solvers.core.kernels.compiled import kernel, lean
@@ -39,10 +40,15 @@ class Stationary:
         return {"states": len(self.probabilities), "residual": self.residual}
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         if self.residual <= TRUSTED_RESIDUAL:
             return ()
-        return (f"The Markov chain did not converge (residual {self.residual:.1e}). Check the figures by simulation.",)
+        return (
+            Caution(
+                "not_converged",
+                f"The Markov chain did not converge (residual {self.residual:.1e}). Check the figures by simulation.",
+            ),
+        )
 
 
 def stationary(rates: Any, guess: Floats | None = None) -> Stationary:

@@ -1,6 +1,5 @@
 """Distributions as chains of exponential phases, for Markov methods."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +8,6 @@ from solvers.core.arrays import Floats
 from solvers.core.probability.distributions import Distribution, phase_fit
 
 MOST_PHASES = 400
-
-FITTED_WARNING = (
-    "A time known only by its mean and cv was fitted with a phase-type distribution. "
-    "Simulation takes it as gamma, so the two can differ slightly."
-)
 
 
 @dataclass(frozen=True)
@@ -53,10 +47,6 @@ def phase_objection(distribution: Distribution, what: str) -> str | None:
     if distribution.scv < 1 / MOST_PHASES:
         return f"{what} varies so little that it would take more than {MOST_PHASES} phases."
     return None
-
-
-def fit_warnings(distributions: Iterable[Distribution]) -> tuple[str, ...]:
-    return () if all(map(is_phase_type, distributions)) else (FITTED_WARNING,)
 
 
 def phases(distribution: Distribution) -> Phases:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.answers.result import Result, known
 from solvers.core.answers.wording import amount, counted, figure, listed, metric_label
@@ -24,22 +25,32 @@ def optimize(model: Searchable[S], scenario: S, method: str, request: Request, g
     space = joined([model.choice(name).space(scenario, goal) for name in goal.over], goal.bounds)
     problem = Problem(model, scenario, method, request, goal, space)
     search = _search_for(model, problem)
-    warnings: list[str] = []
+    warnings: list[Caution] = []
     try:
         found = search.run(problem) if space.variables else Found({})
     except BudgetSpentError:
         found = None
         warnings.append(
-            f"The search stopped at its budget, after {counted(len(problem.trail.trials), 'design')}, so a better one "
-            "may exist. Narrow optimize.bounds, or raise optimize.max_candidates and simulation.max_events."
+            Caution(
+                "search_cut_short",
+                f"The search stopped at its budget, after {counted(len(problem.trail.trials), 'design')}, so a better "
+                "one may exist. Narrow optimize.bounds, or raise optimize.max_candidates and simulation.max_events.",
+            )
         )
     if skipped := sum(isinstance(trial.refusal, TooLargeError) for trial in problem.trials):
-        warnings.append(f"The search skipped {counted(skipped, 'design')} too large for the method '{method}'.")
+        warnings.append(
+            Caution(
+                "search_cut_short",
+                f"The search skipped {counted(skipped, 'design')} too large for the method '{method}'.",
+            )
+        )
 
     design, result, missed = _confirmed(problem, found)
     found = found or Found(design)
     if missed:
-        warnings.append(f"No design was found that meets every limit. In the nearest, {listed(missed)}.")
+        warnings.append(
+            Caution("target_missed", f"No design was found that meets every limit. In the nearest, {listed(missed)}.")
+        )
     result = replace(
         result,
         metrics={**result.metrics, **known(found.metrics)},

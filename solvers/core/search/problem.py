@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, Self
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Table
 from solvers.core.answers.result import Estimate, Result
 from solvers.core.declaration.settings import Goal, Request, Simulation
@@ -65,7 +66,7 @@ class Found:
 
     design: Design
     metrics: Mapping[str, float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     notes: tuple[str, ...] = ()
     tables: tuple[Table, ...] = ()
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, Estimate
 from solvers.core.answers.wording import counted, figure
 from solvers.core.arrays import Floats
@@ -183,20 +184,36 @@ def is_unclear(estimate: Estimate, ends: tuple[float, ...]) -> bool:
     return half_width > 1e-12 and any(abs(estimate.value - end) < _CLEAR_OF_LIMIT * half_width for end in ends)
 
 
-def _warnings(metrics: Mapping[str, Estimate], request: Request, plan: Plan) -> tuple[str, ...]:
+def _warnings(metrics: Mapping[str, Estimate], request: Request, plan: Plan) -> tuple[Caution, ...]:
     settings, warnings = request.simulation, []
     if plan.cut:
         warnings.append(
-            "The plant may not have settled within the simulation's budget, so the figures can be off by more than "
-            "their intervals. Raise simulation.max_events."
+            Caution(
+                "not_settled",
+                "The plant may not have settled within the simulation's budget, so the figures can be off by more than "
+                "their intervals. Raise simulation.max_events.",
+            )
         )
     if plan.replications == 1:
-        warnings.append("One replication gives no interval. Ask for 10 or more to see how far the figures can be off.")
+        warnings.append(
+            Caution(
+                "no_interval",
+                "One replication gives no interval. Ask for 10 or more to see how far the figures can be off.",
+            )
+        )
     remedy = "Ask for more replications" if settings.replications else "The budget ended: raise simulation.max_events"
     for key in _wanted_growth(metrics, request):
         said = f"{key.replace('_', ' ')} ({figure(metrics[key].value, metrics[key].half_width)})"
         if key in request.limits and is_unclear(metrics[key], request.limits[key].ends):
-            warnings.append(f"It is too close to call whether {said} meets its limit. {remedy}.")
+            warnings.append(
+                Caution("too_close_to_call", f"It is too close to call whether {said} meets its limit. {remedy}.", key)
+            )
         elif not (settings.horizon and settings.replications):
-            warnings.append(f"The precision of {100 * settings.precision:g}% was not reached on {said}. {remedy}.")
+            warnings.append(
+                Caution(
+                    "imprecise",
+                    f"The precision of {100 * settings.precision:g}% was not reached on {said}. {remedy}.",
+                    key,
+                )
+            )
     return tuple(warnings)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
-from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.decomposition.elimination import ONWARD
 from solvers.flow_line.decomposition.figures import approximate_answer
 from solvers.flow_line.decomposition.jobs import cyclic_objection, stretching_sweeps, sweep_work
@@ -48,8 +49,12 @@ def _solve(line: FlowLine, request: Request) -> Answer:
     warnings = fit_warnings(process_times(line))
     if (apart := disagreement(outcome.last.rates)) > _MOST_DISAGREEMENT:
         warnings += (
-            f"The method does not conserve flow: the rates through its buffers differ by {apart:.1%}, and the "
-            "throughput can be off by 5% or more. 'cyclic_conserving_decomposition' is closer.",
+            Caution(
+                "weak_method",
+                f"The method does not conserve flow: the rates through its buffers differ by {apart:.1%}, and the "
+                "throughput can be off by 5% or more. 'cyclic_conserving_decomposition' is closer.",
+                "throughput",
+            ),
         )
     return approximate_answer(line, outcome, _MOST_STRAIN, *warnings)
 

@@ -5,8 +5,8 @@ import numpy as np
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
-from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.decomposition.figures import approximate_answer
 from solvers.flow_line.decomposition.jobs import cyclic_objection, stretching_sweeps, sweep_work
 from solvers.flow_line.decomposition.pair import Pair

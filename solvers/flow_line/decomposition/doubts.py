@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import counted, listed
 from solvers.flow_line.capacity import capacities, downtime, mean_time
 from solvers.flow_line.decomposition.sweeps import Outcome
@@ -26,25 +27,40 @@ def loss(line: FlowLine, outcome: Outcome) -> float:
     return 1 - outcome.throughput / min(capacities(line))
 
 
-def general_doubts(line: FlowLine, outcome: Outcome, most_strain: float) -> Iterator[str]:
+def general_doubts(line: FlowLine, outcome: Outcome, most_strain: float) -> Iterator[Caution]:
     lost = loss(line, outcome)
     if not outcome.converged:
         yield (
-            f"The decomposition did not converge in {outcome.sweeps:,} sweeps: its rates still differ by "
-            f"{100 * outcome.last.gap:.2g}%, and the buffer levels may be far off. Use 'simulation'."
+            Caution(
+                "not_converged",
+                f"The decomposition did not converge in {outcome.sweeps:,} sweeps: its rates still differ by "
+                f"{100 * outcome.last.gap:.2g}%, and the buffer levels may be far off. Use 'simulation'.",
+            )
         )
     if exposed := _exposed_to_repairs(line):
         yield (
-            f"A buffer next to {named(exposed)} holds less than two repairs' worth of parts. The method spreads "
-            "repairs over all parts, so its throughput can then be far too low. Use 'simulation'."
+            Caution(
+                "weak_method",
+                f"A buffer next to {named(exposed)} holds less than two repairs' worth of parts. The method spreads "
+                "repairs over all parts, so its throughput can then be far too low. Use 'simulation'.",
+                named(exposed),
+            )
         )
     elif _strain(line, lost) > most_strain:
         yield (
-            f"The buffers are so short for these times that the line loses {lost:.0%} of its capacity. The throughput "
-            "can then be off by 5% or more, mostly too high. Confirm it with 'auto'."
+            Caution(
+                "weak_method",
+                f"The buffers are so short for these times that the line loses {lost:.0%} of its capacity. The "
+                "throughput can then be off by 5% or more, mostly too high. Confirm it with 'auto'.",
+                "throughput",
+            )
         )
     if lost < -1e-3:
-        yield f"The throughput is {-lost:.1%} more than the slowest station can make. Use 'simulation'."
+        yield Caution(
+            "weak_method",
+            f"The throughput is {-lost:.1%} more than the slowest station can make. Use 'simulation'.",
+            "throughput",
+        )
 
 
 def _strain(line: FlowLine, lost: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, Estimate, known
 from solvers.flow_line.capacity import capacities, downtime, mean_time
 from solvers.flow_line.decomposition.doubts import general_doubts
@@ -41,7 +42,7 @@ def _starving_share(before: Pair, after: Pair) -> float:
     return float(starved / (starved + blocked)) if starved else 0.0
 
 
-def approximate_answer(line: FlowLine, outcome: Outcome, most_strain: float, *warnings: str) -> Answer:
+def approximate_answer(line: FlowLine, outcome: Outcome, most_strain: float, *warnings: Caution) -> Answer:
     answer = Answer(
         metrics=metrics_of(line, outcome.last.pairs, outcome.throughput),
         accuracy="An approximation, from solving each buffer with its two stations. Levels are rougher than the rate.",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -84,18 +85,26 @@ def _objection(line: FlowLine) -> str | None:
     return unsupported(line, "parts", "parallel machines", "failures") or sweep_objection(line, _phase_counts(line))
 
 
-def _doubts(line: FlowLine, outcome: Outcome) -> Iterator[str]:
+def _doubts(line: FlowLine, outcome: Outcome) -> Iterator[Caution]:
     scvs = [(station, scv) for station, (_, scv) in zip(line.stations, completion_times(line), strict=True)]
     if raised := [station.name for station, scv in scvs if scv < LEAST_SCV - 1e-6]:
         yield (
-            f"The cv of {named(raised)} was raised to {LEAST_SCV**0.5:.2f}, the least that the method takes. "
-            "With short buffers that makes the throughput too low."
+            Caution(
+                "weak_method",
+                f"The cv of {named(raised)} was raised to {LEAST_SCV**0.5:.2f}, the least that the method takes. "
+                "With short buffers that makes the throughput too low.",
+                named(raised),
+            )
         )
     steady = [station.name for station, scv in scvs if station.machines > 1 and scv < _STEADY_SCV]
     if steady and loss(line, outcome) > _MOST_STEADY_LOSS:
         yield (
-            f"The method overstates the variation of steady machines side by side ({named(steady)}), so the throughput "
-            "can be too low by 5% or more. Use 'simulation'."
+            Caution(
+                "weak_method",
+                f"The method overstates the variation of steady machines side by side ({named(steady)}), so the "
+                "throughput can be too low by 5% or more. Use 'simulation'.",
+                named(steady),
+            )
         )
 
 

@@ -2,8 +2,9 @@
 
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
-from solvers.core.probability.phases import fit_warnings, is_phase_type
+from solvers.core.probability.phases import is_phase_type
 from solvers.flow_line.decomposition.figures import metrics_of
 from solvers.flow_line.decomposition.jobs import job_count, job_objection, own_rates, phase_counts
 from solvers.flow_line.decomposition.pair import buffers, size_objection, solve_pair, work

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
 from solvers.flow_line.features import Feature, has
@@ -30,7 +31,7 @@ class Flow:
     levels: Floats
 
 
-def answer_for(line: FlowLine, flow: Flow, accuracy: str, *warnings: str, **diagnostics: float) -> Answer:
+def answer_for(line: FlowLine, flow: Flow, accuracy: str, *warnings: Caution, **diagnostics: float) -> Answer:
     kept = surviving(line)
     rates = flow.working * speeds(line) * [station.machines for station in line.stations]
     levels, scrapped = flow.levels / kept[1:-1], rates / kept[:-1] * [station.scrap for station in line.stations]

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.answers.wording import counted
 from solvers.core.declaration.settings import Request
@@ -71,23 +72,34 @@ def _reduced(station: Station, speed: float) -> Machine:
     )
 
 
-def _warnings(stations: Sequence[Station], sweeps: int, gap: float) -> Iterator[str]:
+def _warnings(stations: Sequence[Station], sweeps: int, gap: float) -> Iterator[Caution]:
     if not gap <= TOLERANCE:
         yield (
-            f"The decomposition did not converge: after {counted(sweeps, 'sweep')} the flows through its buffers "
-            f"still differ by {100 * gap:.2g}%. Use 'simulation'."
+            Caution(
+                "not_converged",
+                f"The decomposition did not converge: after {counted(sweeps, 'sweep')} the flows through its buffers "
+                f"still differ by {100 * gap:.2g}%. Use 'simulation'.",
+            )
         )
     if any(abs(time.scv - 1) > 1e-3 for station in stations for time in random_times(station)):
         yield (
-            "The decomposition takes all times to fail and to repair as exponential, and ignores a cv other than 1. "
-            "Steadier times make more than it says, and more variable ones less. Confirm by simulation."
+            Caution(
+                "weak_method",
+                "The decomposition takes all times to fail and to repair as exponential, and ignores a cv other than "
+                "1. Steadier times make more than it says, and more variable ones less. Confirm by simulation.",
+                "throughput",
+            )
         )
     # A pseudo-machine merges a station's modes with those of all the stations behind it.
     merged = [stations] if len(stations) > 2 else [[station] for station in stations]
     if len(stations) > 1 and any(map(_mixes_repairs, merged)):
         yield (
-            "The line has both short and long stops. The decomposition merges them into one kind, and can then "
-            "overrate throughput by 5 to 10% or more. Confirm by simulation."
+            Caution(
+                "weak_method",
+                "The line has both short and long stops. The decomposition merges them into one kind, and can then "
+                "overrate throughput by 5 to 10% or more. Confirm by simulation.",
+                "throughput",
+            )
         )
 
 

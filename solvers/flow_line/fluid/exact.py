@@ -3,10 +3,11 @@
 import math
 from typing import Literal
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.notation.keys import split_key
-from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.fluid import closed_forms
 from solvers.flow_line.fluid.answers import BASICS, answer_for
@@ -59,8 +60,13 @@ def solve_fluid(line: FlowLine) -> Answer:
     pair = pair_of(first, second, rooms(line)[0])
     if _yields_are_linked(line) and math.isfinite(pair.level):
         warnings += (
-            "The yield takes the two stations' bad spells as independent, but failures on a time clock link them. "
-            "It and the good throughput can be 10% off, so use 'simulation' for those. The other figures are exact.",
+            Caution(
+                "weak_method",
+                "The yield takes the two stations' bad spells as independent, but failures on a time clock link them. "
+                "It and the good throughput can be 10% off, so use 'simulation' for those. The other figures are "
+                "exact.",
+                "yield",
+            ),
         )
     accuracy = f"Exact: a fluid queue with {pair.chances.size:,} states of the machines."
     return answer_for(line, flow_of(first, second, pair), accuracy, *warnings, states=pair.chances.size)
@@ -83,7 +89,7 @@ def _chained(line: FlowLine) -> list[Station]:
     return list(filter(None, map(closed_forms.chained, line.stations)))
 
 
-def _fit_warnings(line: FlowLine) -> tuple[str, ...]:
+def _fit_warnings(line: FlowLine) -> tuple[Caution, ...]:
     return fit_warnings(time for station in _chained(line) for time in random_times(station))
 
 

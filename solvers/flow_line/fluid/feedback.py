@@ -10,11 +10,12 @@ from functools import cache, partial
 
 import scipy
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
-from solvers.core.probability.phases import fit_warnings
 from solvers.flow_line.features import has, unsupported
 from solvers.flow_line.fluid.answers import BASICS, answer_for
 from solvers.flow_line.fluid.chain import Chain, chain_of, random_times
@@ -67,8 +68,12 @@ def _solve(waiting: Callable[[Pair, Chain], float], accuracy: str, line: FlowLin
     work = pair.first.sum(axis=1) * chain.up
     if room and (spoilage := 1 - work @ chain.good / work.sum()) > _TRUSTED_SPOILAGE:
         warnings += (
-            f"{first.name} spoils {spoilage:.0%} of its output. On such lines this method's good throughput can be "
-            "10% off or more, so check it by simulation.",
+            Caution(
+                "weak_method",
+                f"{first.name} spoils {spoilage:.0%} of its output. On such lines this method's good throughput can be "
+                "10% off or more, so check it by simulation.",
+                "good_throughput",
+            ),
         )
     return answer_for(line, flow_of(chain, second, pair), accuracy, *warnings, iterations=solved.cache_info().currsize)
 

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import listed
 from solvers.core.arrays import Floats
 from solvers.flow_line.capacity import mean_time
@@ -29,12 +30,16 @@ def rooms(line: FlowLine) -> Floats:
     return np.asarray(surviving(line)[1:] * [*(station.places for station in line.buffered), math.inf])
 
 
-def speed_warnings(line: FlowLine) -> tuple[str, ...]:
+def speed_warnings(line: FlowLine) -> tuple[Caution, ...]:
     varying = [station.name for station in line.stations if not station.time_for().is_constant]
     if not varying:
         return ()
     named = listed(varying) if len(varying) < 6 else f"{len(varying)} stations"
     return (
-        f"Fluid flows steadily, so only the mean process time of {named} counts. To include its spread, set material "
-        "to 'parts'.",
+        Caution(
+            "simplified",
+            f"Fluid flows steadily, so only the mean process time of {named} counts. To include its spread, set "
+            "material to 'parts'.",
+            named,
+        ),
     )

@@ -8,9 +8,10 @@ import numpy as np
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
 from solvers.core.markov.chains import States, explore
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.markov.stationary import stationary
 from solvers.core.probability.distributions import Distribution
-from solvers.core.probability.phases import fit_warnings, phase_objection, phases
+from solvers.core.probability.phases import phase_objection, phases
 from solvers.flow_line.features import Feature, has, unsupported
 from solvers.flow_line.figures import by_station, line_figures, with_findings
 from solvers.flow_line.parts import chain

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -42,7 +43,13 @@ def simulate_parts(line: FlowLine, request: Request) -> Answer:
     )
     answer = simulate(simulator, request)
     if answer["throughput"] == 0:
-        answer = replace(answer, warnings=(*answer.warnings, "No part was finished. Lengthen simulation.horizon."))
+        answer = replace(
+            answer,
+            warnings=(
+                *answer.warnings,
+                Caution("not_sampled", "No part was finished. Lengthen simulation.horizon.", "throughput"),
+            ),
+        )
     return with_findings(line, answer, *map(overflow_warning, overflowing))
 
 

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import counted
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search
@@ -36,15 +37,26 @@ def _size(by_law: bool, problem: Problem[FlowLine]) -> Found:
     size = levels[0].nearest(levels[0].low + step * math.ceil((wanted - levels[0].low) / step))
     warnings = []
     if size < wanted:
-        warnings.append(f"The formula asks for {counted(wanted, 'place')} in each buffer, and the limits allow {size}.")
+        warnings.append(
+            Caution(
+                "target_missed",
+                f"The formula asks for {counted(wanted, 'place')} in each buffer, and the limits allow {size}.",
+            )
+        )
     if any(station.failures[0].clock == "operation" for station in line.stations):
         warnings.append(
-            "The formula assumes failures on a time clock. Machines that age only while they work need less buffer; "
-            "the search 'bisection' finds how much."
+            Caution(
+                "simplified",
+                "The formula assumes failures on a time clock. Machines that age only while they work need less "
+                "buffer; the search 'bisection' finds how much.",
+            )
         )
     if not by_law and not (mode.mtbf.is_exponential and mode.mttr.is_exponential):
         warnings.append(
-            "The formula takes the times to fail and to repair as exponential. 'bisection' takes them as given."
+            Caution(
+                "simplified",
+                "The formula takes the times to fail and to repair as exponential. 'bisection' takes them as given.",
+            )
         )
     return Found({each.path: size for each in levels}, {"lean_level": level}, tuple(warnings))
 

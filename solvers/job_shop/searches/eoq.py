@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from solvers.core.answers.caution import Caution
 from solvers.core.arrays import Floats
 from solvers.core.search.problem import Found, Problem
 from solvers.job_shop.layout import FULL, refuse_overload
@@ -48,7 +49,11 @@ def _capacitated(allowed: Periods, slopes: Floats) -> Found:
     periods = start / solution.x
     periods = np.minimum(periods * max(1.0, allowed.crowding(periods).max()), allowed.highs)
     # Status 8 means that round-off left no way down, which at this tolerance is convergence too.
-    warnings = () if solution.status in (0, 8) else ("The rule's solver stopped early, so its periods may be off.",)
+    warnings = (
+        ()
+        if solution.status in (0, 8)
+        else (Caution("not_converged", "The rule's solver stopped early, so its periods may be off."),)
+    )
     return Found(allowed.design(periods), warnings=warnings)
 
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.kernels.compiled import kernel, nested
-from solvers.core.probability.phases import fit_warnings
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.watch import checkpoint
 from solvers.pull_line.approximations.marie import (
     Loops,
@@ -27,9 +28,10 @@ _SETTLED, _TRUSTED = 1e-8, 1e-5
 _SWEEPS_AT_ONCE, _MOST_SWEEPS = 20, 4000
 _LONGEST_BACKLOG = 100_000
 
-_LIGHT_TAIL = (
+_LIGHT_TAIL = Caution(
+    "weak_method",
     "With only 1 or 2 kanbans at the last stage, this method makes long backlogs seem rarer than they are. "
-    "Check them with 'exact' or 'simulation'."
+    "Check them with 'exact' or 'simulation'.",
 )
 
 
@@ -55,7 +57,12 @@ def decompose(line: PullLine, request: Request, cards: list[int], nested: bool) 
     settled = _settle(line, cards, nested)
     warnings = list(fit_warnings(station.process_time for station in line.stations))
     if settled.change > _TRUSTED:
-        warnings.append(f"The decomposition did not settle in {settled.sweeps:,} sweeps. Check it by simulation.")
+        warnings.append(
+            Caution(
+                "not_converged",
+                f"The decomposition did not settle in {settled.sweeps:,} sweeps. Check it by simulation.",
+            )
+        )
     if not line.is_saturated and cards[-1] <= 2 and last:
         warnings.append(_LIGHT_TAIL)
     return Answer(

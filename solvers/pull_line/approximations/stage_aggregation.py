@@ -9,12 +9,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
+from solvers.core.markov.fitted import fit_warnings
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
-from solvers.core.probability.phases import fit_warnings
 from solvers.core.watch import checkpoint
 from solvers.pull_line.approximations.marie import law_at, loop_objection, marie_step, new_loops, time_between_parts
 from solvers.pull_line.markov.long_run import size_objection, solve_chain
@@ -24,9 +25,11 @@ from solvers.pull_line.scenario import PullLine, Station
 
 _SETTLED, _MOST_STEPS = 1e-9, 500
 
-_NOT_EXPONENTIAL = (
+_NOT_EXPONENTIAL = Caution(
+    "weak_method",
     "This method takes each stage as one exponential machine, so with other process times its cost can be far off: "
-    "50% too high with Erlang times. Use its levels as a start, and 'exact' or 'simulation' for the figures."
+    "50% too high with Erlang times. Use its levels as a start, and 'exact' or 'simulation' for the figures.",
+    "cost",
 )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
 from solvers.core.markov.chains import Chain
@@ -49,11 +50,11 @@ class Solved:
     error: float = 0.0
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         if self.error <= _FINAL.tolerated:
             return self.law.warnings
         cut = f"The chain was too large to follow long queues in full, so backorders may be {self.error:.1%} off."
-        return (*self.law.warnings, f"{cut} Check them by simulation.")
+        return (*self.law.warnings, Caution("not_converged", f"{cut} Check them by simulation.", "backorders"))
 
 
 def likely_states(line: PullLine) -> float:

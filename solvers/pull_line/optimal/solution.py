@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -42,10 +43,16 @@ class Optimum:
     error: float
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         if self.error <= _TOLERATED:
             return self.policy.law.warnings
-        return (f"The optimal policy's cost had not settled at the limit of size: it may be {self.error:.1%} off.",)
+        return (
+            Caution(
+                "not_converged",
+                f"The optimal policy's cost had not settled at the limit of size: it may be {self.error:.1%} off.",
+                "cost",
+            ),
+        )
 
 
 def solve_optimal(line: PullLine, request: Request) -> Answer:

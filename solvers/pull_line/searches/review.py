@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Estimate, Result
 from solvers.core.answers.wording import amount, listed, metric_label
 from solvers.core.errors import RefusalError, UnstableError
@@ -44,7 +45,7 @@ def _with_gap(problem: Problem[PullLine], result: Result) -> Result:
     return replace(result, metrics=metrics, warnings=tuple(dict.fromkeys((*result.warnings, *optimum.warnings))))
 
 
-def _at_the_ceiling(problem: Problem[PullLine], result: Result) -> list[str]:
+def _at_the_ceiling(problem: Problem[PullLine], result: Result) -> list[Caution]:
     """A level that the user gave no maximum has one all the same, so that the search ends."""
     given = problem.scenario.levels.values()
     stuck = [
@@ -55,10 +56,10 @@ def _at_the_ceiling(problem: Problem[PullLine], result: Result) -> list[str]:
         and not has_maximum(level.path, problem.goal)
     ]
     remedy = "Check that this stock has a holding cost, or give a higher max under optimize.bounds."
-    return [f"The search went no higher with {listed(stuck)}. {remedy}"] if stuck else []
+    return [Caution("search_cut_short", f"The search went no higher with {listed(stuck)}. {remedy}")] if stuck else []
 
 
-def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[str]:
+def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[Caution]:
     """An approximation can choose levels that only seem to meet a limit."""
     model, limits = problem.model, problem.goal.subject_to
     if result.kind != "approximation" or not limits or not result.feasible:
@@ -69,7 +70,7 @@ def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[str]:
     try:
         truth = evaluate(model, line, "auto", request)
     except UnstableError as error:
-        return [f"These levels only seem to keep up. {error}"]
+        return [Caution("overloaded", f"These levels only seem to keep up. {error}")]
     except RefusalError:
         return []
     missed = [
@@ -78,4 +79,13 @@ def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[str]:
         if limit.shortfall(truth[key]) and not is_unclear(truth.metrics[key], limit.ends)
     ]
     remedy = "Search with the method 'auto' for levels that hold."
-    return [f"Checked by '{truth.method}', these levels miss their limit: {listed(missed)}. {remedy}"] if missed else []
+    return (
+        [
+            Caution(
+                "target_missed",
+                f"Checked by '{truth.method}', these levels miss their limit: {listed(missed)}. {remedy}",
+            )
+        ]
+        if missed
+        else []
+    )
