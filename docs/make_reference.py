@@ -23,6 +23,8 @@ def unit_of(unit):
 def holds(shape):
     if shape.kind == "either":
         return ", or ".join(map(holds, shape.options))
+    if shape.written:
+        return f"{shape.written.form}, as `{shape.written.example}`"
     if shape.kind == "choice":
         return ", ".join(f"`{choice}`" for choice in shape.choices)
     if shape.kind == "list":

@@ -1,9 +1,16 @@
 import os
 
+import hypothesis
 import pytest
 
 # The tests run on every core already, and a second BLAS thread only spins.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Seeded and quick. A first example may wait for a kernel to compile, so none has a deadline.
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=["too_slow"]
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture

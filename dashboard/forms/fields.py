@@ -85,7 +85,7 @@ def _take_up(form: Form, location: Location, field: Declared) -> None:
     if shape.kind == "record":
         form.change(location, blank(shape))
     elif shape.kind == "list" and shape.item:
-        names = names_in(form.scenario, field.about.refers_to)
+        names = names_in(form.scenario, field.about.referred)
         count = len(names) if names and "name" in shape.item.fields else 1
         form.change(location, [new_row([], shape.item, field.about, names[at:]) for at in range(count)])
     else:
@@ -100,7 +100,7 @@ def _show_title(about: About) -> None:
 
 def _show_scalar(form: Form, location: Location, field: Declared) -> None:
     shape, about, value = field.shape, field.about, form.draft.get(location)
-    names = names_in(form.scenario, about.refers_to) if shape.kind == "text" else []
+    names = names_in(form.scenario, about.referred) if shape.kind == "text" else []
     options: dict[Any, str] = {True: "Yes", False: "No"} if shape.kind == "flag" else {name: name for name in names}
     spelt = TIME_WORDS if field.name == "time_unit" else {}
     options |= {choice: in_words(spelt.get(choice, choice)) for choice in shape.choices}
@@ -173,7 +173,7 @@ def _show_inner_record(form: Form, location: Location, field: Declared) -> None:
 def _show_mapping(form: Form, location: Location, field: Declared) -> None:
     """A field for each name. Where the names come from another list, all of them are offered."""
     value, about, item = form.draft.get(location), field.about, field.shape.item or field.shape
-    referred = names_in(form.scenario, about.refers_to)
+    referred = names_in(form.scenario, about.referred)
     pending = st.session_state.setdefault(key_of((form.draft.id, *location), "names"), [])
     names = dict.fromkeys([*referred, *(value if isinstance(value, Mapping) else ()), *pending])
     _show_title(about)

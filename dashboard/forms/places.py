@@ -51,10 +51,10 @@ def name_of(entry: Any) -> str:
     return "" if name is None else str(name)
 
 
-def names_in(scenario: Mapping[str, Any], field: str | None) -> list[str]:
-    """The names in one of the scenario's lists, which another field refers to."""
-    entries = scenario.get(field or "")
-    return list(dict.fromkeys(filter(None, map(name_of, entries)))) if isinstance(entries, list) else []
+def names_in(scenario: Mapping[str, Any], fields: tuple[str, ...]) -> list[str]:
+    """The names in those of the scenario's lists that another field refers to."""
+    lists = [entries for field in fields if isinstance(entries := scenario.get(field), list)]
+    return list(dict.fromkeys(name for entries in lists for entry in entries if (name := name_of(entry))))
 
 
 def changeable(scenario: Mapping[str, Any], root: Shape, advanced: bool) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def changeable(scenario: Mapping[str, Any], root: Shape, advanced: bool) -> dict
         elif isinstance(node, Mapping):
             for name, field in shape.fields.items():
                 if name not in _NOT_VARIED and (advanced or name in node or not field.about.advanced):
-                    referred = names_in(scenario, field.about.refers_to)
+                    referred = names_in(scenario, field.about.referred)
                     yield from walk(node.get(name, field.default), field.shape, (*steps, name), referred)
 
     found = dict(islice(walk(scenario, root, (), []), _MOST_FIELDS))
@@ -103,7 +103,7 @@ def renamed(data: Mapping[str, Any], root: Shape, field: str, old: str, new: str
     """The study once every mention of an entry of the scenario's list `field` has followed its new name."""
 
     def in_scenario(node: Any, shape: Shape, declared: Declared | None) -> Any:
-        refers = declared is not None and declared.about.refers_to == field
+        refers = declared is not None and field in declared.about.referred
         shape = shape.holding(node)
         if isinstance(node, list):
             return [in_scenario(each, shape.item or shape, declared) for each in node]

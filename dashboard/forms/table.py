@@ -126,7 +126,7 @@ class Table:
         text, shape = help_text(column.about.help), column.field.shape
         if column.part == "summary":
             return st.column_config.TextColumn(label, help=f"{text} Edit this under the table.", disabled=True)
-        refers_to = self.about.refers_to if column.steps == ("name",) else column.about.refers_to
+        refers_to = self.about.referred if column.steps == ("name",) else column.about.referred
         options = ["yes", "no"] if shape.kind == "flag" else [in_words(choice) for choice in shape.choices]
         options += names_in(self.form.scenario, refers_to) if shape.kind == "text" else []
         if options:
@@ -136,7 +136,7 @@ class Table:
         )
 
     def _add(self) -> None:
-        names = names_in(self.form.scenario, self.about.refers_to)
+        names = names_in(self.form.scenario, self.about.referred)
         self._replace([*self.rows, new_row(self.rows, self.item, self.about, names)])
 
     def _act(self, click: Mapping[str, Any]) -> None:

@@ -101,8 +101,8 @@ def _match_field(text: str, declared: Declared, unit: Unit | None) -> Iterator[S
             yield from (slot.under(declared.name, 2 * inexact) for slot in _match(rest, declared.shape, unit))
     for option in options_of(declared.shape):
         if option.kind == "mapping":
-            owner = words_of(declared.about.refers_to or "")
-            if owner and words_of(text) in (owner, _singular(owner)):
+            owners = map(words_of, declared.about.referred)
+            if any(words_of(text) in (owner, _singular(owner)) for owner in owners):
                 yield Slot((declared.name, KEY), Shape("text"), guesses=1)
         elif not re.search(r"\d", text):
             yield from (slot.under(declared.name, True) for slot in _match(text, option, unit))

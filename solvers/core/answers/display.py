@@ -23,12 +23,16 @@ class Node:
 
 @dataclass(frozen=True)
 class Link:
-    """A flow between two nodes. One that runs `back` (cards, pallets, feedback) is dashed, and shapes no layout."""
+    """A flow between two nodes. One that runs `back` (cards, pallets, feedback) is dashed, and shapes no layout.
+
+    `metric` is the key of a figure to show on it, such as the parts that go this way.
+    """
 
     source: str
     target: str
     caption: str = ""
     back: bool = False
+    metric: str | None = None
 
 
 @dataclass(frozen=True)

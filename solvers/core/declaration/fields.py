@@ -5,8 +5,9 @@ A field is `Annotated[TYPE, About(...)]`. Validation, the JSON Schema, forms and
 
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -14,15 +15,16 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     GetJsonSchemaHandler,
     ValidationInfo,
     WithJsonSchema,
 )
 from pydantic.json_schema import JsonSchemaValue
-from pydantic_core import CoreSchema
+from pydantic_core import CoreSchema, core_schema
 
 from solvers.core.errors import InputError, quoted
-from solvers.core.notation.numbers import NUMBER, read_number, read_rate, read_time
+from solvers.core.notation.numbers import NUMBER, read_number, read_rate, read_ratio, read_share, read_time
 from solvers.core.notation.units import PLAIN, Unit
 
 LONGEST_NAME = 200
@@ -42,17 +44,40 @@ class About:
     """A field in an engineer's words.
 
     `advanced` keeps it out of a newcomer's way. `refers_to` names the scenario's list, such as "stations", whose
-    names this field uses: as its text, as a mapping's keys, or as the names of its own records.
+    names this field uses: as its text, as a mapping's keys, or as the names of its own records. Where a name may come
+    from any of several lists, it is a tuple of them.
     """
 
     label: str
     help: str
     unit: Unit = PLAIN
     advanced: bool = False
-    refers_to: str | None = None
+    refers_to: str | tuple[str, ...] = ()
+
+    @property
+    def referred(self) -> tuple[str, ...]:
+        return (self.refers_to,) if isinstance(self.refers_to, str) else self.refers_to
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
         return {**handler(schema), "title": self.label, "description": self.help}
+
+
+@dataclass(frozen=True)
+class Written(Generic[T]):
+    """Marks a value that is written as text of a set form, such as a date. `fits` tells it from a union's others."""
+
+    form: str
+    example: str
+    read: Callable[[object], T]
+    write: Callable[[T], str]
+    fits: Callable[[object], bool] = lambda value: False
+
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        serializer = core_schema.plain_serializer_function_ser_schema(lambda value: self.write(value))
+        return core_schema.no_info_plain_validator_function(self.read, serialization=serializer)
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        return {"type": "string", "examples": [self.example]}
 
 
 def time_unit_of(info: ValidationInfo) -> str:
@@ -89,6 +114,10 @@ def _distinct(records: tuple[Any, ...]) -> tuple[Any, ...]:
 TIME_SCHEMA = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": rf"^{NUMBER}\s*[A-Za-z]*$"}]}
 
 _NUMBER = BeforeValidator(read_number)
+_SHARE = BeforeValidator(read_share)
+_SHARE_SCHEMA = WithJsonSchema(
+    {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, {"type": "string", "pattern": rf"^{NUMBER}\s*%$"}]}
+)
 _TIME = BeforeValidator(_time)
 _TIME_SCHEMA = WithJsonSchema(TIME_SCHEMA)
 _RATE = BeforeValidator(_rate, json_schema_input_type=float | str)
@@ -97,9 +126,11 @@ Name = Annotated[str, BeforeValidator(read_name, json_schema_input_type=str | fl
 Number = Annotated[float, _NUMBER]
 Amount = Annotated[float, Field(ge=0), _NUMBER]
 PositiveAmount = Annotated[float, Field(gt=0), _NUMBER]
-Share = Annotated[float, Field(ge=0, le=1), _NUMBER]
-PositiveShare = Annotated[float, Field(gt=0, le=1), _NUMBER]
-Target = Annotated[float, Field(gt=0, lt=1), _NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), _SHARE, _SHARE_SCHEMA]
+PositiveShare = Annotated[float, Field(gt=0, le=1), _SHARE, _SHARE_SCHEMA]
+Target = Annotated[float, Field(gt=0, lt=1), _SHARE, _SHARE_SCHEMA]
+# Any number, which may be written as a percentage: a yearly interest, or a limit on a metric that may be a share.
+Ratio = Annotated[float, BeforeValidator(read_ratio, json_schema_input_type=float | str)]
 Integer = Annotated[int, Field(ge=-LARGEST_COUNT, le=LARGEST_COUNT), _NUMBER]
 Count = Annotated[int, Field(ge=0, le=LARGEST_COUNT), _NUMBER]
 PositiveCount = Annotated[int, Field(ge=1, le=LARGEST_COUNT), _NUMBER]

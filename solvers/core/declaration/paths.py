@@ -52,11 +52,11 @@ def _along(shape: Shape, path: str) -> Iterator[tuple[Declared | None, Shape]]:
         yield declared, shape
 
 
-def _entered_by(shape: Shape, step: Step) -> Shape:
+def _entered_by(shape: Shape, step: Step, node: object = None) -> Shape:
+    """The option that `step` leads into. Of several records it is one with that field, and if possible `node`'s."""
     kinds = ("list", "mapping") if isinstance(step, Entry) else ("record", "distribution", "mapping")
-    for option in shape.options or (shape,):
-        if option.kind in kinds:
-            return option
+    if fitting := [option for option in shape.options or (shape,) if option.kind in kinds]:
+        return max(fitting, key=lambda option: (step in option.fields, option is shape.holding(node)))
     if shape.kind == "list":
         raise InputError(f"a list needs a name in brackets before {step!r}, or [*] for all its entries.")
     raise InputError(f"there is nothing called {join_path((step,))!r} inside this field.")
@@ -80,7 +80,7 @@ def _change(data: Data, root: Shape, path: str, change: Callable[[tuple[Step, ..
         step = steps[len(done)]
         if isinstance(node, list | tuple) and isinstance(step, str) and shape.kind == "either":
             raise InputError("this field holds a list here. Name an entry in brackets, or [*] for all of them.")
-        shape = _entered_by(shape, step)
+        shape = _entered_by(shape, step, node)
         if shape.item is None:
             declared, record = _field(shape, step), _as_record(node, shape, str(step))
             inner = record.get(declared.name, declared.default)
@@ -117,8 +117,8 @@ def _name_of(entry: Any) -> str | None:
 
 def _names(data: Data, declared: Declared) -> list[str] | None:
     """The names that may be added to this field, if it follows another list."""
-    source = data.get(declared.about.refers_to or "")
-    return [name for entry in source if (name := _name_of(entry))] if isinstance(source, list | tuple) else None
+    sources = [source for each in declared.about.referred if isinstance(source := data.get(each), list | tuple)]
+    return [name for source in sources for entry in source if (name := _name_of(entry))] if sources else None
 
 
 def _picked_keys(mapping: Data, wanted: str | None, allowed: list[str] | None) -> list[str]:

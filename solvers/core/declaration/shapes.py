@@ -1,6 +1,7 @@
 """A scenario's declaration as plain data, for paths, forms, error messages and the field reference."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from types import NoneType, UnionType
@@ -10,7 +11,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
-from solvers.core.declaration.fields import About, Record
+from solvers.core.declaration.fields import About, Record, Written
 from solvers.core.declaration.random_fields import Random
 from solvers.core.errors import InputError
 from solvers.core.notation.numbers import CrammedList, number_in
@@ -30,7 +31,8 @@ class Shape:
     """What a field may hold.
 
     A record or distribution has `fields`, a list or mapping an `item`, a choice its `choices`, and `either` its
-    `options`. `minimum` and `maximum` guide a form; validation has the last word on the ends.
+    `options`. `minimum` and `maximum` guide a form; validation has the last word on the ends. Text of a set form,
+    such as a date, is `written`. A record's `name` tells it from the others of a union.
     """
 
     kind: Kind
@@ -41,11 +43,19 @@ class Shape:
     minimum: float | None = None
     maximum: float | None = None
     random: Random | None = None
+    written: Written[Any] | None = None
+    name: str = ""
 
     def holding(self, value: object) -> "Shape":
         """The option that `value` is written as; any shape but `either` returns itself."""
         if self.kind != "either":
             return self
+        for option in self.options:
+            if (option.written and option.written.fits(value)) or option.name == type(value).__name__:
+                return option
+        records = [option for option in self.options if option.kind == "record"]
+        if records and isinstance(value, Mapping):
+            return min(records, key=lambda record: _misfit(value, record))
         if isinstance(value, Mapping | Record):
             wanted: tuple[Kind, ...] = ("record", "mapping", "distribution")
         elif isinstance(value, list | tuple):
@@ -55,6 +65,16 @@ class Shape:
             if isinstance(value, str) and value[:1].isalpha():
                 wanted = ("choice", *wanted)
         return next((option for kind in wanted for option in self.options if option.kind == kind), self.options[0])
+
+
+def _misfit(data: Mapping[str, object], record: Shape) -> tuple[int, int, int]:
+    """How far data is from a record: choices that are not offered, then unknown fields, then missing ones."""
+    choices = [(data[name], each.shape) for name, each in record.fields.items() if name in data and each.shape.choices]
+    return (
+        sum(value not in shape.choices for value, shape in choices),
+        sum(name not in record.fields for name, value in data.items() if value is not None),
+        sum(each.required and data.get(name) is None for name, each in record.fields.items()),
+    )
 
 
 @dataclass(frozen=True)
@@ -71,7 +91,8 @@ class Declared:
 class ByShape:
     """Marks a union whose options are told apart by how the value is written: a word, a number, a list or a record.
 
-    A mistake is then reported against the one option that was meant. Write `Annotated[A | B, ByShape]`.
+    Several records are told apart by their fields. A mistake is then reported against the one option that was meant.
+    Write `Annotated[A | B, ByShape]`.
     """
 
     @classmethod
@@ -87,7 +108,7 @@ class ByShape:
 
 
 def option_tag(option: Shape) -> str:
-    return f"<{option.kind}>"
+    return f"<{option.name or option.kind}>"
 
 
 def shape_of(annotation: Any) -> Shape:
@@ -114,6 +135,10 @@ def tidy(data: Any, shape: Shape) -> Any:
     What does not fit is left as it is, for validation to report.
     """
     if (shape := shape.holding(data)).kind == "any":
+        return data
+    if shape.written:
+        with suppress(InputError):
+            return shape.written.write(shape.written.read(data))
         return data
     if isinstance(data, Mapping):
         if shape.item:
@@ -153,12 +178,14 @@ def _record_shape(record: type[Record]) -> Shape:
         shape = _constrained(shape_of(info.annotation), tuple(info.metadata))
         default = None if info.is_required() else _written(info.get_default(call_default_factory=True), shape)
         fields[name] = Declared(name, about, shape, info.is_required(), default)
-    return Shape("record", fields=fields)
+    return Shape("record", fields=fields, name=record.__name__)
 
 
 def _written(value: Any, shape: Shape) -> Any:
     if isinstance(value, Record):
         return value.model_dump(mode="json", exclude_none=True)
+    if (written := shape.holding(value).written) and value is not None:
+        return written.write(value)
     if isinstance(value, tuple):
         return list(value)
     random = shape.holding(value).random
@@ -169,6 +196,8 @@ def _constrained(shape: Shape, notes: tuple[Any, ...]) -> Shape:
     for note in notes:
         if isinstance(note, Random):
             shape = Shape("distribution", fields=_distribution_fields(note), random=note)
+        elif isinstance(note, Written):
+            shape = Shape("text", written=note)
         elif isinstance(note, FieldInfo):
             shape = _constrained(shape, tuple(note.metadata))
         for bound in ("ge", "gt", "min_length"):
