@@ -6,6 +6,8 @@ from datetime import datetime
 
 import polars as pl
 
+from warehouse import deleted
+from warehouse.deleted import Deleted
 from warehouse.run import Run
 from warehouse.store import Warehouse
 
@@ -73,7 +75,8 @@ def list_comparisons(warehouse: Warehouse) -> list[SavedComparison]:
 
 
 def revoke_comparison(warehouse: Warehouse, token: str) -> None:
+    """It can be restored from the bin."""
+    query = "SELECT title, view ->> '$.runs[*]' AS runs FROM comparisons WHERE token = $token AND revoked_at IS NULL"
     with warehouse.writing() as session:
-        session.execute(
-            "UPDATE comparisons SET revoked_at = now() WHERE token = $token AND revoked_at IS NULL", token=token
-        )
+        for title, runs in session.frame(query, token=token).iter_rows():
+            deleted.revoke(session, Deleted("link", token, title, runs))

@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from warehouse import inbox
+from warehouse import deleted, inbox
+from warehouse.deleted import Deleted
 from warehouse.session import Session
 from warehouse.store import Warehouse
 
@@ -52,23 +53,41 @@ def read_edits(warehouse: Warehouse, decision_id: str) -> list[Edit]:
         return _edits(session, decision_id)
 
 
-def add_edits(warehouse: Warehouse, decision_id: str, make: Callable[[list[Edit]], Sequence[NewEdit]]) -> None:
-    """Add what `make` makes of the edits so far. Nobody else can write in between, and an error adds nothing."""
+def add_edits(
+    warehouse: Warehouse,
+    decision_id: str,
+    make: Callable[[list[Edit]], Sequence[NewEdit]],
+    *,
+    removing: Deleted | None = None,
+    restoring: Deleted | None = None,
+) -> None:
+    """Add what `make` makes of the edits so far. Nobody else can write in between, and an error adds nothing.
+
+    Edits that remove a part, or bring one back, name its entry in the bin.
+    """
     with warehouse.writing() as session:
+        if restoring and not deleted.put_back(session, restoring):
+            return
         earlier = _edits(session, decision_id)
         if made := make(earlier):
             rows = pl.DataFrame(made, dict.fromkeys(("part_id", "kind", "content"), pl.String), orient="row")
             rows = rows.with_row_index("revision", len(earlier) + 1)
             session.insert("decision_edits", rows.with_columns(decision_id=pl.lit(decision_id), saved_at=_now()))
+            if removing:
+                deleted.record(session, removing)
 
 
 def delete_decision(warehouse: Warehouse, decision_id: str, revision: int) -> bool:
-    """Delete it with its links, unless it has been edited since `revision`."""
+    """Move it to the bin with its links, unless it has been edited since `revision`."""
     with warehouse.writing() as session:
-        if len(_edits(session, decision_id)) > revision:
+        if (edits := len(_edits(session, decision_id))) > revision:
             return False
-        for table in ("decision_edits", "decision_links"):
-            session.execute(f"DELETE FROM {table} WHERE decision_id = $decision", decision=decision_id)
+        if edits:
+            cited = session.frame("SELECT run_id FROM decision_evidence WHERE decision_id = $id", id=decision_id)
+            entry = Deleted("decision", decision_id, _title(session, decision_id), cited["run_id"].to_list())
+            deleted.record(session, entry)
+            for table in ("decision_edits", "decision_links"):
+                deleted.move_rows(session, entry, table, "decision_id = $subject")
         return True
 
 
@@ -103,10 +122,16 @@ def list_links(warehouse: Warehouse, decision_id: str) -> list[DecisionLink]:
 
 
 def revoke_link(warehouse: Warehouse, token: str) -> None:
+    """It can be restored from the bin."""
+    query = "SELECT decision_id FROM decision_links WHERE token = $token AND revoked_at IS NULL"
     with warehouse.writing() as session:
-        session.execute(
-            "UPDATE decision_links SET revoked_at = now() WHERE token = $token AND revoked_at IS NULL", token=token
-        )
+        if decision_id := session.value(query, token=token):
+            deleted.revoke(session, Deleted("decision link", token, _title(session, decision_id), [decision_id]))
+
+
+def _title(session: Session, decision_id: str) -> str:
+    query = "SELECT content ->> 'title' FROM decision_parts WHERE decision_id = $id AND kind = 'outline'"
+    return str(session.value(query, id=decision_id))
 
 
 def _edits(session: Session, decision_id: str) -> list[Edit]:

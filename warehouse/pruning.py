@@ -4,12 +4,15 @@ import os
 import shutil
 from collections.abc import Collection
 from contextlib import closing, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
-from warehouse import inbox
+from solvers.core.errors import RefusalError
+from warehouse import deleted, inbox
+from warehouse.deleted import Deleted
 from warehouse.errors import WarehouseError, explained
 from warehouse.live import any_alive
 from warehouse.session import Session
@@ -38,10 +41,22 @@ _OF_A_RUN = ("runs", "jobs", "parameters", "run_fits")
 _OF_A_RESULT = ("results", "metrics")
 
 
-def needed_runs(warehouse: Warehouse) -> dict[str, str]:
+def needed_runs(warehouse: Warehouse, *, by_the_bin: bool = True) -> dict[str, str]:
     """The runs that must stay, each with the reason."""
     with warehouse.reading() as session:
-        return _needed(session)
+        return (_needed_by_the_bin(session) if by_the_bin else {}) | _needed(session)
+
+
+def delete_run(warehouse: Warehouse, run_id: str) -> None:
+    """Move a run to the bin, unless something needs it. Its results stay, and can be reused, until they are pruned."""
+    inbox.load(warehouse)
+    with warehouse.writing() as session:
+        if reason := _needed(session).get(run_id):
+            raise RefusalError(f"This run cannot be removed while {reason}.")
+        if (name := session.value("SELECT name FROM runs WHERE run_id = $run", run=run_id)) is not None:
+            deleted.record(session, entry := Deleted("run", run_id, name))
+            for table in _OF_A_RUN:
+                deleted.move_rows(session, entry, table, "run_id = $subject")
 
 
 def remove_runs(warehouse: Warehouse, run_ids: Collection[str]) -> dict[str, str]:
@@ -51,12 +66,14 @@ def remove_runs(warehouse: Warehouse, run_ids: Collection[str]) -> dict[str, str
         # Such a run may have found a result stored, and not yet have recorded that it uses it.
         if any_alive(warehouse) or inbox.waiting(warehouse):
             raise WarehouseError("A run is under way, and may reuse what would be removed. Prune when it has ended.")
-        spared = {run_id: reason for run_id, reason in _needed(session).items() if run_id in run_ids}
+        needed = _needed_by_the_bin(session) | _needed(session)
+        spared = {run_id: reason for run_id, reason in needed.items() if run_id in run_ids}
         gone = pl.DataFrame({"run_id": list(set(run_ids) - set(spared))}, {"run_id": pl.String})
         for table in _OF_A_RUN:
             session.execute(f"DELETE FROM {table} WHERE run_id IN (FROM gone)", gone=gone)
         for table in _OF_A_RESULT:
-            session.execute(f"DELETE FROM {table} WHERE NOT EXISTS (FROM jobs WHERE result_id = {table}.result_id)")
+            unused = f"NOT EXISTS (FROM jobs WHERE result_id = {table}.result_id) AND result_id NOT IN (FROM held)"
+            session.execute(f"DELETE FROM {table} WHERE {unused}", held=deleted.results_held(session))
         # What killed runs left half-written.
         for file in warehouse.room("inbox").glob(".*.draft"):
             with suppress(OSError):
@@ -81,6 +98,14 @@ def compact(warehouse: Warehouse) -> None:
 
 def _needed(session: Session) -> dict[str, str]:
     return dict(session.frame(_NEEDED).iter_rows())
+
+
+def _needed_by_the_bin(session: Session) -> dict[str, str]:
+    query = """
+        SELECT unnest(needs), 'a deleted ' || kind || ' that can be restored needs it' FROM deleted
+        WHERE deleted_at > $since
+    """
+    return dict(session.frame(query, since=datetime.now(UTC) - deleted.KEPT).iter_rows())
 
 
 def _copy(file: Path, draft: Path) -> None:

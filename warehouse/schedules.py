@@ -1,10 +1,13 @@
 """Named queries on schedules, the answers of their runs, and the alerts that those raised."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+from warehouse import deleted
+from warehouse.deleted import Deleted
 from warehouse.session import Session
 from warehouse.store import Warehouse
 
@@ -97,12 +100,28 @@ def set_paused(warehouse: Warehouse, schedule_id: str, paused: bool) -> None:
 
 
 def delete_schedule(warehouse: Warehouse, schedule_id: str) -> None:
-    """Its runs are kept."""
+    """It goes to the bin with its answers and alerts. Its runs are kept."""
     with warehouse.writing() as session:
-        own = "SELECT alert_id FROM alerts WHERE schedule_id = $id"
-        session.execute(f"DELETE FROM deliveries WHERE alert_id IN ({own})", id=schedule_id)
+        if (name := session.value("SELECT name FROM schedules WHERE schedule_id = $id", id=schedule_id)) is None:
+            return
+        deleted.record(session, entry := Deleted("schedule", schedule_id, name))
+        own = "SELECT alert_id FROM alerts WHERE schedule_id = $subject"
+        deleted.move_rows(session, entry, "deliveries", f"alert_id IN ({own})")
         for table in ("alerts", "schedule_answers", "schedules"):
-            session.execute(f"DELETE FROM {table} WHERE schedule_id = $id", id=schedule_id)
+            deleted.move_rows(session, entry, table, "schedule_id = $subject")
+
+
+def restore_schedule(warehouse: Warehouse, entry: Deleted) -> None:
+    """It is numbered if another has taken its name, and the times that it missed are not caught up."""
+    with warehouse.writing() as session:
+        taken = {name.lower() for name in session.frame("SELECT name FROM schedules")["name"]}
+        names = itertools.chain([entry.name], (f"{entry.name} ({number})" for number in itertools.count(2)))
+        if deleted.put_back(session, entry):
+            session.execute(
+                "UPDATE schedules SET name = $name, active_since = now() WHERE schedule_id = $id",
+                id=entry.subject,
+                name=next(name for name in names if name.lower() not in taken),
+            )
 
 
 def last_started(warehouse: Warehouse) -> dict[str, datetime]:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.common.deleted import show_recently_deleted
 from dashboard.common.runs import recent_runs
 from dashboard.common.widgets import go_to, heading, lead, section
 from dashboard.results.listing import overview, show_runs
@@ -20,5 +21,6 @@ with st.expander("Upload or paste a study", icon=":material/upload_file:", key="
     starting.show_upload()
 show_runs(runs)
 starting.show_own_studies()
+show_recently_deleted("study", "draft", "run")
 section("Examples", "Synthetic plants, one or more for each kind. Run one as it is, or edit it into your own.")
 starting.show_gallery(runs)

@@ -1,15 +1,18 @@
 """Runs as every page meets them: picking one, starting one, and watching it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NoReturn
 
 import streamlit as st
 
+from dashboard.common.deleted import offer_deletion
 from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warnings
 from dashboard.text import ago, markdown, shortened
 from pipelines.runs import control
 from pipelines.studies.study import Study
 from warehouse.inbox import try_to_load
+from warehouse.pruning import delete_run
 from warehouse.run import Run
 from warehouse.runs import get_run, list_runs
 from warehouse.store import Warehouse
@@ -86,3 +89,9 @@ def show_progress(run_id: str) -> None:
             if st.button("Cancel", key=f"cancel-{run_id}", icon=":material/stop:"):
                 control.cancel(warehouse, run_id)
                 st.toast("Cancelling. The results so far are kept.")
+
+
+def offer_removal(run: Run) -> None:
+    """One that is under way is cancelled first."""
+    if not run.active:
+        offer_deletion(f"run-{run.id}", partial(delete_run, Warehouse(), run.id), "Its study is kept.", "Remove")

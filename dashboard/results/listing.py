@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import streamlit as st
 
-from dashboard.common.runs import show_progress, state_badge
+from dashboard.common.runs import offer_removal, show_progress, state_badge
 from dashboard.common.widgets import errors_shown, section
 from dashboard.navigation import script_of
 from dashboard.results.reading import Reading
@@ -52,9 +52,11 @@ def show_runs(runs: Sequence[Run]) -> None:
 
 def _show_run(run: Run) -> None:
     row = st.container(border=True, key=f"run-row-{run.id}")
-    name, answer, link = row.columns([5, 8, 1.4], vertical_alignment="center")
+    name, answer, link = row.columns([5, 7, 3], vertical_alignment="center")
     name.markdown(f"**{markdown(run.name)}**  \n{state_badge(run)}")
-    link.page_link(script_of("results"), label="Results", icon=":material/monitoring:", query_params={"run": run.id})
+    with link.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        st.page_link(script_of("results"), label="Results", icon=":material/monitoring:", query_params={"run": run.id})
+        offer_removal(run)
     with answer, errors_shown():
         if run.active:
             show_progress(run.id)

@@ -2,9 +2,11 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
+from dashboard.common.deleted import offer_deletion, show_recently_deleted
 from dashboard.common.widgets import errors_shown
 from dashboard.sharing.report import offline_page, qr_code
 from dashboard.text import ago, file_name, markdown, shortened
@@ -18,6 +20,7 @@ from warehouse.comparisons import list_comparisons, revoke_comparison
 from warehouse.store import Warehouse
 
 _MADE = "link just made"
+_REVOKING = "The link stops working at once. Downloaded copies stay as they are."
 _RUNS = {False: "Pinned to this run", True: "Follows the study's latest run"}
 
 
@@ -30,6 +33,7 @@ def offer_sharing(view: View, analysis: Analysis) -> None:
 def show_links() -> None:
     """Every link that works, with a way to revoke it."""
     warehouse = Warehouse()
+    show_recently_deleted("link")
     if not (saved := list_comparisons(warehouse)):
         return
     listing = st.expander("Shared links", key="links", icon=":material/link:", on_change="rerun")
@@ -39,11 +43,8 @@ def show_links() -> None:
             st.markdown(f"**{markdown(each.title)}** :gray[:small[{state}]]", width="stretch")
             with st.popover("Link", icon=":material/qr_code:", key=f"link-{each.token}"):
                 show_link(link(warehouse, each.token))
-            with st.popover("Revoke", icon=":material/link_off:", key=f"revoke-{each.token}"):
-                st.caption("The link stops working at once, and for good. Downloaded copies stay as they are.")
-                if st.button("Revoke it", key=f"confirm-{each.token}", type="primary"):
-                    revoke_comparison(warehouse, each.token)
-                    st.rerun()
+            revoke = partial(revoke_comparison, warehouse, each.token)
+            offer_deletion(each.token, revoke, _REVOKING, "Revoke", "link_off")
 
 
 @st.dialog("Share this view", width="medium", on_dismiss="rerun")

@@ -4,6 +4,7 @@ import argparse
 import math
 from datetime import UTC, datetime, timedelta
 
+from pipelines import deleted
 from pipelines.cli.options import add_data_option
 from pipelines.cli.terminal import print_table
 from solvers.core.answers.wording import counted
@@ -18,19 +19,28 @@ from warehouse.store import Warehouse
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("runs", nargs="*", metavar="RUN", help="a run's id or the start of it, or a study's name")
     parser.add_argument("--older-than", type=_days, metavar="DAYS", help="every run from before this many days ago")
+    parser.add_argument("--deleted", action="store_true", help="first empty Recently deleted, for good")
     parser.add_argument("--dry-run", action="store_true", help="list what would be removed, and change nothing")
     add_data_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     warehouse = Warehouse(arguments.data)
-    if bool(arguments.runs) == (arguments.older_than is not None):
+    choices = bool(arguments.runs) + (arguments.older_than is not None)
+    if choices > 1 or not (choices or arguments.deleted):
         raise InputError("Either name the runs to remove, or give their age, as in --older-than 90.")
     warehouse.require_stored()
     chosen = _chosen(warehouse, arguments.runs, arguments.older_than)
     before = warehouse.file.stat().st_size
-    spared = pruning.needed_runs(warehouse) if arguments.dry_run else pruning.remove_runs(warehouse, set(chosen))
     verb = "would be removed" if arguments.dry_run else "removed"
+    in_the_bin = deleted.restorable(warehouse)
+    if arguments.deleted:
+        deleted.forget(warehouse, [] if arguments.dry_run else in_the_bin)
+        print(f"{counted(len(in_the_bin), 'item')} {verb} from Recently deleted.")
+    if arguments.dry_run:
+        spared = pruning.needed_runs(warehouse, by_the_bin=not arguments.deleted)
+    else:
+        spared = pruning.remove_runs(warehouse, set(chosen))
     if chosen:
         rows = [_row(each, f"kept: {spared[each.id]}" if each.id in spared else verb) for each in chosen.values()]
         print_table([("Run", "Study", "Started", "Outcome"), *rows])

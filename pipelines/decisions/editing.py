@@ -4,14 +4,17 @@ Every change is made against the decision as its author last saw it. What others
 and a clash is refused with both texts.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from textwrap import shorten
 from typing import Any
 
 from pipelines.decisions.decision import Decision
-from pipelines.decisions.parts import OUTLINE, Outline, Part, Ruling, Stage, new_id
+from pipelines.decisions.parts import OUTLINE, Citation, Outline, Part, Ruling, Stage, Titled, new_id
 from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, LinewrightError, RefusalError
 from warehouse.decisions import Edit, NewEdit, add_edits, delete_decision
+from warehouse.deleted import Deleted
 from warehouse.store import Warehouse
 
 _SETS = ("links", "excludes")
@@ -43,8 +46,8 @@ def save(warehouse: Warehouse, seen: Decision, part_id: str, part: Part) -> Deci
                 f"Someone has removed what this {part.kind} belongs to. Copy your text, and add it somewhere else."
             )
         base, theirs = seen.parts.get(part_id), now.parts.get(part_id)
-        if theirs is None and len(now.of(type(part))) >= part.most:
-            raise InputError(f"A decision has room for {part.most:,} of these. Remove one, or split the decision.")
+        if theirs is None:
+            _require_room(now, type(part))
         merged = _merged(now, base, theirs, part) if base and theirs else part
         return [] if merged == theirs else [_edit(part_id, merged)]
 
@@ -58,19 +61,31 @@ def choose(warehouse: Warehouse, seen: Decision, ways: Sequence[str] | None) -> 
 
 
 def remove(warehouse: Warehouse, seen: Decision, part_id: str) -> Decision:
-    """Remove a part with all that it holds. The history keeps their text."""
+    """Remove a part with all that it holds. The history keeps their text, and the bin can bring them back."""
 
     def make(edits: list[Edit]) -> list[NewEdit]:
         now = _open(Decision(seen.id, edits))
         going = [each for each in now.within(part_id) if each in now.parts]
+        if not going:
+            return []
         if any(edit.part_id in going for edit in edits[seen.revision :]):
             raise RefusalError("Someone has just added to this, or changed it. Close this box and read that first.")
         if any(each in entry.then.ways for entry in now.record for each in going):
             raise RefusalError("A way that was weighed in a recorded decision stays. Rule it out instead.")
         return [(each, now.parts[each].kind, None) for each in going]
 
-    add_edits(warehouse, seen.id, make)
+    add_edits(warehouse, seen.id, make, removing=_in_the_bin(seen, part_id))
     return Decision.load(warehouse, seen.id)
+
+
+def restore_part(warehouse: Warehouse, entry: Deleted) -> None:
+    """Bring a part back with all that was removed with it."""
+    decision_id, _, part_id = entry.subject.partition("/")
+
+    def make(edits: list[Edit]) -> list[NewEdit]:
+        return _brought_back(_open(Decision(decision_id, edits)), part_id)
+
+    add_edits(warehouse, decision_id, make, restoring=entry)
 
 
 def rule(warehouse: Warehouse, seen: Decision, ruling: Ruling) -> Decision:
@@ -100,6 +115,37 @@ def _open(decision: Decision) -> Decision:
     if decision.decided:
         raise RefusalError("This has been decided, so it cannot be changed. Reopen it first.")
     return decision
+
+
+def _in_the_bin(decision: Decision, part_id: str) -> Deleted:
+    """A part needs its decision, the parts that hold it, and the runs that it cites."""
+    part, needs = decision.parts[part_id], [decision.id]
+    holder = part.parent
+    while holder != OUTLINE:
+        needs.append(f"{decision.id}/{holder}")
+        holder = decision.parts[holder].parent
+    within = (decision.parts[each] for each in decision.within(part_id))
+    needs += [run_id for each in within if isinstance(each, Citation) for run_id in each.pinned.runs]
+    title = part.title if isinstance(part, Titled) else shorten(getattr(part, "text", ""), 80, placeholder="…")
+    return Deleted("part", f"{decision.id}/{part_id}", f"{title} ({part.kind} in {decision.outline.title})", needs)
+
+
+def _brought_back(now: Decision, part_id: str) -> list[NewEdit]:
+    if part_id in now.parts:
+        return []
+    removal = max(edit.revision for edit in now.edits if edit.part_id == part_id)
+    then = Decision(now.id, now.edits[: removal - 1])
+    coming = {each: then.parts[each] for each in then.within(part_id) if each not in now.parts}
+    if coming[part_id].parent not in now.parts:
+        raise RefusalError(f"What this {coming[part_id].kind} belonged to has been removed for good.")
+    for kind, count in Counter(map(type, coming.values())).items():
+        _require_room(now, kind, count)
+    return [_edit(*each) for each in coming.items()]
+
+
+def _require_room(decision: Decision, kind: type[Part], count: int = 1) -> None:
+    if len(decision.of(kind)) + count > kind.most:
+        raise InputError(f"A decision has room for {kind.most:,} of these. Remove one, or split the decision.")
 
 
 def _edit(part_id: str, part: Part) -> NewEdit:

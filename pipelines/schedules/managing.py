@@ -18,6 +18,7 @@ from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError, at, quoted, unknown
 from warehouse import schedules
 from warehouse.batch import as_json
+from warehouse.deleted import Deleted
 from warehouse.errors import explained
 from warehouse.files import is_held
 from warehouse.schedules import Schedule
@@ -82,7 +83,11 @@ def set_paused(warehouse: Warehouse, schedule: Schedule, paused: bool) -> None:
 
 def remove(warehouse: Warehouse, schedule: Schedule) -> None:
     schedules.delete_schedule(warehouse, schedule.schedule_id)
-    destinations.keep(warehouse, schedule.schedule_id, [])
+    _signal(warehouse, "schedules.changed")
+
+
+def restore(warehouse: Warehouse, entry: Deleted) -> None:
+    schedules.restore_schedule(warehouse, entry)
     _signal(warehouse, "schedules.changed")
 
 

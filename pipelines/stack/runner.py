@@ -20,6 +20,7 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.states import Crashed
 
+from pipelines.deleted import restorable
 from pipelines.hosting.presence import server_address
 from pipelines.runs.flows import start_as_flow
 from pipelines.runs.scheduler import SCHEDULER
@@ -51,11 +52,12 @@ class Runner:
         """Until the process is told to end."""
         while not _attempt(self._prepare):
             pass
-        chores = {
+        chores: dict[Callable[[], object], float] = {
             self._dispatch: 0.2,
             self._follow_schedules: 0.5,
             self._look_after_schedules: 30,
             self._close_dead_flows: 30,
+            partial(restorable, self._warehouse): 3600,
         }
         for work, seconds in chores.items():
             threading.Thread(target=_repeat, args=(work, seconds), daemon=True).start()

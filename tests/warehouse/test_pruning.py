@@ -8,7 +8,7 @@ import pytest
 from pipelines.cli import main
 from solvers.core.answers.result import Estimate
 from tests.warehouse.samples import a_result, a_run, an_entry, contents, notebook, put, stored
-from warehouse import comparisons, decisions, inbox, pruning, results, schedules
+from warehouse import comparisons, decisions, deleted, inbox, pruning, results, schedules
 from warehouse.live import Live
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse
@@ -46,6 +46,7 @@ def test_old_runs_go_unless_something_needs_them(warehouse, capsys):
     for run_id in ("shared", "revoked", "linked"):
         share(warehouse, run_id, follows=run_id == "linked")
     comparisons.revoke_comparison(warehouse, "revoked")
+    deleted.forget(warehouse, deleted.list_deleted(warehouse))
     decisions.add_edits(warehouse, "d1", lambda _: [("e1", "evidence", '{"view": {"runs": ["cited"]}}')])
     texts = dict.fromkeys(("name", "study_file", "cron", "timezone", "words"), "")
     weekly = schedules.Schedule(schedule_id="weekly", study="{}", rules="{}", paused=False, active_since=NOW, **texts)

@@ -22,7 +22,7 @@ SHAPE = """
 """
 
 
-@pytest.fixture(scope="module", params=range(1, schema.latest_version() + 1))
+@pytest.fixture(scope="module", params=sorted(int(file.stem) for file in VERSIONS.glob("*.zip")))
 def version(request):
     return request.param
 

@@ -111,4 +111,5 @@ def test_schedules_are_managed_from_the_command_line(warehouse, tmp_path, capsys
     assert "Next: Mon" in command("resume", listed["schedule_id"])[1]
     assert command("remove", "Press and weld")[0] == 0
     assert "no schedule" in command("pause", "Press and weld")[2]
+    assert main(["prune", "--deleted", "--data", str(warehouse.folder)]) == 0
     assert not list(warehouse.room("secrets").iterdir())
