@@ -9,6 +9,7 @@ from solvers.assembly.tree import tree_of
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError
+from solvers.core.search.limits import floor_on
 from solvers.core.search.problem import Problem
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
@@ -43,18 +44,13 @@ def design_of(problem: Problem[Assembly], plan: Floats) -> Design:
     return {**design, **problem.space.nearest(design)}
 
 
-def on_time_target(goal: Goal) -> float:
-    limit = goal.subject_to.get("on_time")
-    return (limit.min or 0.0) if limit else 0.0
-
-
 def _planned_starts(order: Assembly, goal: Goal) -> Space:
     if goal.minimize != "cost":
         raise RefusalError(
             "Planned starts are chosen for the least cost. Write minimize: cost, and put a target under subject_to, "
             "such as on_time: {min: 0.95}."
         )
-    if on_time_target(goal) >= 1:
+    if floor_on(goal, "on_time") >= 1:
         raise RefusalError("No plan can promise to be on time for certain. Ask for a chance below 1, such as 0.99.")
     check_costs(order, "optimise")
     return Space(

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.assembly.choices import bounds_of, design_of, on_time_target
+from solvers.assembly.choices import bounds_of, design_of
 from solvers.assembly.exact import EXACT
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import Tree, tree_of
 from solvers.core.arrays import Floats
+from solvers.core.search.limits import floor_on
 from solvers.core.search.problem import Problem, Trial
 
 _DOUBLINGS = 12
@@ -22,7 +23,7 @@ def judged(problem: Problem[Assembly]) -> Problem[Assembly]:
 
 def priced_for_target(problem: Problem[Assembly]) -> Tree:
     """The tree with lateness dear enough. The best plan is on time with the chance lateness / (lateness + holding)."""
-    tree, target = tree_of(problem.scenario), on_time_target(problem.goal)
+    tree, target = tree_of(problem.scenario), floor_on(problem.goal, "on_time")
     needed = sum(tree.holding) * target / (1 - target)
     return replace(tree, lateness=needed) if needed > tree.lateness else tree
 

@@ -1,11 +1,14 @@
 """What a search may choose: the base stocks, and the idle time in a cycle."""
 
+import math
+
 from solvers.batch_line.costs import is_free
 from solvers.batch_line.scenario import MOST_BASE_STOCK, BatchLine, Product, check_load
 from solvers.batch_line.sizing import typical_base_stocks
 from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.notation.keys import key, split_key
+from solvers.core.notation.keys import key
+from solvers.core.search.limits import ceiling_on, floor_on, limits_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
 
@@ -26,27 +29,25 @@ def typical_design(space: Space, line: BatchLine) -> Design:
     return {level.path: level.nearest(batch) for level, batch in batches}
 
 
-def most_stock(goal: Goal) -> float | None:
-    limit = goal.subject_to.get("total_base_stock")
-    return limit.max if limit else None
+def most_stock(goal: Goal) -> float:
+    return ceiling_on(goal, "total_base_stock")
 
 
 def fill_target(goal: Goal, product: Product | None = None) -> float:
     """The least fill rate allowed, of one product or of all together."""
-    wanted = ("fill_rate", (product.name,) if product else ())
-    return max((limit.min or 0.0 for name, limit in goal.subject_to.items() if split_key(name) == wanted), default=0.0)
+    return floor_on(goal, key("fill_rate", product.name) if product else "fill_rate")
 
 
 def _base_stocks(line: BatchLine, goal: Goal) -> Space:
     _check_targets(line, goal)
     levels = tuple(Level(product.base_stock_path, 0, MOST_BASE_STOCK, start=1) for product in line.products)
     most = most_stock(goal)
-    if most is None and goal.minimize == "cost":
+    if math.isinf(most) and goal.minimize == "cost":
         for product, level in zip(line.products, levels, strict=True):
             _check_stock_has_a_price(line, product, level.within(goal.bounds))
 
     def admits(design: Design) -> bool:
-        return most is None or sum(design[level.path] for level in levels) <= most
+        return bool(sum(design[level.path] for level in levels) <= most)
 
     return Space(levels, admits, tie_break="total_base_stock")
 
@@ -68,8 +69,8 @@ def _check_stock_has_a_price(line: BatchLine, product: Product, level: Level) ->
 
 def _check_targets(line: BatchLine, goal: Goal) -> None:
     check_load(line)
-    for name, limit in goal.subject_to.items():
-        if split_key(name)[0] == "fill_rate" and (limit.min or 0) >= 1:
+    for name, limit in limits_on(goal, "fill_rate").items():
+        if (limit.min or 0) >= 1:
             raise RefusalError(
                 f"No stock gives {name} a value of {limit.min:g}: demand is random, so some of it always finds none. "
                 "Ask for a share below 1, such as 0.99."

@@ -1,6 +1,6 @@
 """Get near the best design cheaply, before a search spends the study's own method on it."""
 
-from collections.abc import Iterable
+from functools import partial
 
 from solvers.batch_line import vacation_decomposition
 from solvers.batch_line.choices import IDLE_TIME, idle_level, most_stock, stock_levels, typical_design
@@ -8,6 +8,7 @@ from solvers.batch_line.idle import over_idle_times
 from solvers.batch_line.newsvendor import best_base_stocks
 from solvers.batch_line.scenario import BatchLine
 from solvers.core.errors import InputError, RefusalError
+from solvers.core.search.descent import descend, sweep
 from solvers.core.search.local import shifted
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.space import Design, Level
@@ -18,31 +19,29 @@ _QUICK_DECOMPOSITION = 6e8
 _ROUGH_EFFORT = 10
 
 
-def sweep(problem: Problem[BatchLine], here: Trial, stride: float) -> Trial:
+def sweep_stocks(problem: Problem[BatchLine], start: Trial, stride: float) -> Trial:
     """Move all base stocks together, and then each alone, for as long as that helps.
 
     Products affect each other only through the cycle's length, so this needs few evaluations.
     """
     space, levels = problem.space, stock_levels(problem.space)
 
-    def moved(group: Iterable[Level], way: int) -> Design:
+    def attempt(here: Trial, move: tuple[tuple[Level, ...], int], repeats: int) -> Trial | None:
+        group, way = move
         steps = {each: way * max(1, round(stride * here.design[each.path] / (each.step or 1))) for each in group}
-        return shifted(space, here.design, steps)
+        if not space.admits(design := shifted(space, here.design, steps)):
+            return None
+        trial = problem.try_one(design)
+        return trial if trial.beats(here) else None
 
-    for group in (levels, *((level,) for level in levels)):
-        before = here
-        for way in (1, -1):
-            while space.admits(design := moved(group, way)) and (trial := problem.try_one(design)).beats(here):
-                here = trial
-            if here is not before:
-                break
-    return here
+    groups = [levels, *((level,) for level in levels)]
+    return sweep(start, [((group, 1), (group, -1)) for group in groups], attempt)
 
 
-def descend(problem: Problem[BatchLine], here: Trial, *strides: float) -> Trial:
+def tune_stocks(problem: Problem[BatchLine], here: Trial, *strides: float) -> Trial:
+    """Sweep at each stride in turn, until a whole sweep brings nothing."""
     for stride in strides:
-        while (after := sweep(problem, here, stride)) is not here:
-            here = after
+        here = descend(here, partial(sweep_stocks, problem, stride=stride))
     return here
 
 
@@ -74,7 +73,7 @@ def rough_best(problem: Problem[BatchLine]) -> Trial:
             start = {path: value * (best.design[path] + 1) / (guessed[path] + 1) for path, value in guess.items()}
         start = _admitted(problem, {**start, **idle})
         scout = scout_for(problem, start)
-        trial = sweep(scout, scout.try_one(start), FINE if found else COARSE)
+        trial = sweep_stocks(scout, scout.try_one(start), FINE if found else COARSE)
         found.append((guess, trial))
         return trial
 
@@ -83,7 +82,7 @@ def rough_best(problem: Problem[BatchLine]) -> Trial:
         return best
     scout = scout_for(problem, best.design)
     strides = (FINE,) if idle_level(problem.space) else (COARSE, FINE)
-    return descend(scout, scout.try_one(best.design), *strides)
+    return tune_stocks(scout, scout.try_one(best.design), *strides)
 
 
 def _guess(problem: Problem[BatchLine], idle: Design) -> Design:
@@ -96,7 +95,7 @@ def _admitted(problem: Problem[BatchLine], design: Design) -> Design:
     """`design` within the bounds, and scaled down to any limit on the total stock."""
     levels, most, design = stock_levels(problem.space), most_stock(problem.goal), problem.space.nearest(design)
     above = {level: design[level.path] - level.low for level in levels}
-    if most is None or problem.space.admits(design) or not any(above.values()):
+    if problem.space.admits(design) or not any(above.values()):
         return design
     share = max(0.0, most - sum(level.low for level in levels)) / sum(above.values())
     steps = {level: -(-extra * (1 - share) // (level.step or 1)) for level, extra in above.items()}

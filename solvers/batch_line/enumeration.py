@@ -43,7 +43,7 @@ def _objection(problem: Problem[BatchLine]) -> str | None:
     if (level := idle_level(problem.space)) and math.isinf(level.count):
         return "it needs a list of idle times, so give idle_time a max and a step under optimize.bounds."
     fewest = math.prod(min(each.count, _MARGIN + 1.0) for each in stock_levels(problem.space))
-    if fewest > problem.goal.max_candidates and most_stock(problem.goal) is None:
+    if fewest > problem.goal.max_candidates and math.isinf(most_stock(problem.goal)):
         return f"it would try at least {fewest:,.0f} designs, and the limit is {problem.goal.max_candidates:,}."
     return None
 

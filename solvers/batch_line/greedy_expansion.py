@@ -2,29 +2,29 @@
 
 from solvers.batch_line.choices import stock_levels
 from solvers.batch_line.scenario import BatchLine
+from solvers.core.search.descent import descend
 from solvers.core.search.local import shifted
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.searchable import Search
-from solvers.core.search.space import Design
 
 
-def expand(problem: Problem[BatchLine], fixed: Design) -> Trial:
+def expand(problem: Problem[BatchLine]) -> Trial:
     """From one unit of each product, add the unit that helps most until none does."""
     space, levels = problem.space, stock_levels(problem.space)
-    start = space.nearest(fixed)
-    here = problem.try_one(
-        start if space.admits(start) else {**start, **{each.path: each.nearest(0) for each in levels}}
-    )
-    while True:
+    start = space.start
+    if not space.admits(start):
+        start = {**start, **{level.path: level.nearest(0) for level in levels}}
+
+    def add_a_unit(here: Trial) -> Trial | None:
         larger = (shifted(space, here.design, {level: 1}) for level in levels)
         best = problem.best_of(filter(space.admits, larger))
-        if best is None or not best.beats(here):
-            return here
-        here = best
+        return best if best and best.beats(here) else None
+
+    return descend(problem.try_one(start), add_a_unit)
 
 
 def _run(problem: Problem[BatchLine]) -> None:
-    expand(problem, {})
+    expand(problem)
 
 
 GREEDY_EXPANSION = Search(

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from solvers.batch_line import lost_sales
 from solvers.batch_line.choices import IDLE_TIME, idle_level, stock_levels
-from solvers.batch_line.descent import FINE, descend, rough_best, scout_for
+from solvers.batch_line.descent import FINE, rough_best, scout_for, tune_stocks
 from solvers.batch_line.greedy_expansion import expand
 from solvers.batch_line.idle import endless_idling, over_idle_times, rounded
 from solvers.batch_line.scenario import BatchLine
@@ -72,10 +72,10 @@ def _polished(problem: Problem[BatchLine], rough: Trial) -> Trial:
         if any(not split_key(name)[1] for name in problem.goal.subject_to):
             scout = scout_for(problem, design)
             design = _climb(scout, scout.try_one(design), moves).design
-        return descend(judge, judge.try_one(design), FINE)
-    here = descend(judge, judge.try_one(design), FINE)
+        return tune_stocks(judge, judge.try_one(design), FINE)
+    here = tune_stocks(judge, judge.try_one(design), FINE)
     if few and not idle_level(problem.space) and sum(design.values()) <= _MOST_EXPANDED:
-        expanded = _climb(judge, expand(judge, {}), moves)
+        expanded = _climb(judge, expand(judge), moves)
         here = here if here.beats(expanded) else expanded
     return _climb(judge, here, [*moves, _idle_moves])
 

@@ -4,6 +4,8 @@ A station makes what it can, so the output's mix is not the shares'. Each round 
 over what it achieved. Where a step closes little of the gap, the next is made longer.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.core.answers.caution import Caution
@@ -15,6 +17,7 @@ from solvers.core.notation.keys import key
 from solvers.core.search.problem import Found, Problem, Trial
 from solvers.core.search.searchable import Choice, Search
 from solvers.core.search.space import Design, Level, Space
+from solvers.core.search.totals import shares_of
 from solvers.mixed_line.scenario import MixedLine
 
 _CLOSE_ENOUGH = 1e-4
@@ -77,12 +80,8 @@ def _design(problem: Problem[MixedLine], weights: Floats) -> Design:
         raise InputError("leave no shares that add up to 1. Widen them.", "optimize.bounds")
     # A share of 0 would be strict priority, from which no multiple leads back.
     lows = np.where(np.array(line.targets) > 0, np.clip(10.0**-_DIGITS, lows, highs), lows)
-    weights, below, above = np.maximum(weights / weights.sum(), 1e-12), -30.0, 30.0
-    for _ in range(50):
-        scale = (below + above) / 2
-        shares = np.clip(weights * np.exp(scale), lows, highs)
-        below, above = (scale, above) if shares.sum() < 1 else (below, scale)
-    rounded = shares.round(_DIGITS)
+    allowed = [replace(level, low=low) for level, low in zip(levels, lows, strict=True)]
+    rounded = shares_of(allowed, 1, weights / weights.sum()).round(_DIGITS)
     rounded[rounded.argmax()] += 1 - rounded.sum()
     chosen = rounded.round(_DIGITS).tolist()
     design = {level.path: share for level, share in zip(levels, chosen, strict=True)}

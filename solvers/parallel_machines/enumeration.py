@@ -98,7 +98,7 @@ def _run(problem: Problem[Shop]) -> None:
     shop, layout, toolings = problem.scenario, problem.scenario.layout, _toolings(problem)
     bounds, guide = _pooled_bounds(layout, toolings), Guide(shop)
     if np.isinf(bounds).all():
-        problem.try_one(design_of(shop, guide.descend(guide.dealt())))
+        problem.try_one(design_of(shop, guide.improved(guide.dealt())))
         return
     toolings, bounds = toolings[np.isfinite(bounds)], bounds[np.isfinite(bounds)]
     is_bounded, is_close = (
@@ -106,7 +106,7 @@ def _run(problem: Problem[Shop]) -> None:
         has_close_bound(problem),
     )
     # The likeliest first: the better the best so far, the more the bounds rule out.
-    for number in np.argsort([guide.waiting(tools) for tools in toolings], kind="stable"):
+    for number in np.argsort([guide.rank(tools).score for tools in toolings], kind="stable"):
         checkpoint()
         best, tools = problem.best, toolings[number]
         wait = best.score if best and best.feasible and is_bounded else math.inf

@@ -2,12 +2,16 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.search.descent import descend, steepest_descent
+from solvers.core.search.judges import ByMethod, StandIn
 from solvers.core.search.problem import Problem
+from solvers.core.search.ranking import Rank
 from solvers.core.search.searchable import Search
-from solvers.core.watch import checkpoint
 from solvers.parallel_machines.choices import design_of, magazines
 from solvers.parallel_machines.layout import Flags
 from solvers.parallel_machines.scenario import Shop
@@ -16,22 +20,30 @@ from solvers.parallel_machines.shared_queue import MOST_MACHINES, SharedQueue
 _STARTS, _TRIED_AT_ONCE, _ROUNDS = 6, 16, 4
 # In terms of the shared queue's sums, with a fixed charge for each tooling. The most is about half a minute.
 _OVERHEAD, _MOST_WORK = 5_000, 8e9
+_LEAST_GAIN = 1e-5
 
 # Each change adds a product's tools to a machine, or takes them off.
 Change = tuple[tuple[int, int], ...]
 
 
-class Guide:
+class _Progress(NamedTuple):
+    """A tooling, the jobs that wait under it, and the place in the list of changes of the one that led to it."""
+
+    tools: Flags
+    waiting: float
+    place: int
+
+
+class Guide(StandIn[Flags]):
+    """Ranks toolings by the shared queue. A tooling has a row for each product and a column for each machine."""
+
     def __init__(self, shop: Shop) -> None:
+        super().__init__(_MOST_WORK)
         self._layout, self._room, self._queue = shop.layout, magazines(shop), SharedQueue(shop.layout)
 
-    @property
-    def is_spent(self) -> bool:
-        return self._queue.work > _MOST_WORK
-
-    def waiting(self, tools: Flags) -> float:
-        self._queue.work += _OVERHEAD
-        return self._queue.waiting(tools)
+    def rank(self, tools: Flags) -> Rank:
+        self.spend(_OVERHEAD + self._queue.terms)
+        return Rank(0.0, self._queue.waiting(tools))
 
     def fits(self, tools: Flags) -> bool:
         return bool((tools.sum(axis=0) <= self._room).all())
@@ -65,23 +77,21 @@ class Guide:
             for other, theirs in np.argwhere(tools[:product] & ~tools[product] & ~tools[:product, machine, None]):
                 yield (product, machine), (other, theirs), (product, theirs), (other, machine)
 
-    def descend(self, tools: Flags) -> Flags:
-        """Take the first change that helps, and go on from that place in the list, until none does."""
-        least, place = self.waiting(tools), 0
-        while not self.is_spent:
-            checkpoint()
-            later, earlier = (
-                itertools.islice(enumerate(self.changes(tools)), *ends) for ends in ((place, None), (place,))
-            )
-            for number, change in itertools.chain(later, earlier):
-                if (waiting := self.waiting(other := changed(tools, change))) < least * (1 - 1e-5):
-                    tools, least, place = other, waiting, number
-                    break
-                if self.is_spent:
-                    return tools
-            else:
+    def improved(self, tools: Flags) -> Flags:
+        """The tooling from which no change helps, or the best so far if the budget ends first."""
+        return descend(_Progress(tools, self.rank(tools).score, 0), self._first_gain).tools
+
+    def _first_gain(self, here: _Progress) -> _Progress | None:
+        """Go round the list from where the last gain was, since the changes before it have only just failed."""
+        later = itertools.islice(enumerate(self.changes(here.tools)), here.place, None)
+        earlier = itertools.islice(enumerate(self.changes(here.tools)), here.place)
+        for place, change in itertools.chain(later, earlier):
+            if self.is_spent:
                 break
-        return tools
+            tools = changed(here.tools, change)
+            if (waiting := self.rank(tools).score) < here.waiting * (1 - _LEAST_GAIN):
+                return _Progress(tools, waiting, place)
+        return None
 
 
 def changed(tools: Flags, change: Change) -> Flags:
@@ -93,27 +103,20 @@ def changed(tools: Flags, change: Change) -> Flags:
 
 def _run(problem: Problem[Shop]) -> None:
     shop, guide = problem.scenario, Guide(problem.scenario)
-    found = [guide.descend(guide.dealt())]
+    found = [guide.improved(guide.dealt())]
     for seed in range(1, _STARTS):
         if not guide.is_spent:
-            found.append(guide.descend(guide.dealt(np.random.default_rng(seed))))
-    found += [shop.layout.tools] if guide.fits(shop.layout.tools) else []
-    best = _best(problem, sorted(found, key=guide.waiting))
-    for _ in range(_ROUNDS):
-        # The guide overrates slow machines and shared ones, so the study's method tries its next best as well.
-        listed = itertools.islice(guide.changes(best), 300 if guide.is_spent else 5000)
-        nearest = sorted(listed, key=lambda change: guide.waiting(changed(best, change)))[:_TRIED_AT_ONCE]
-        if (better := _best(problem, [best, *(changed(best, change) for change in nearest)])) is best:
-            return
-        best = better
+            found.append(guide.improved(guide.dealt(np.random.default_rng(seed))))
+    if guide.fits(shop.layout.tools):
+        found.append(shop.layout.tools)
 
+    def next_best(tools: Flags) -> list[Flags]:
+        """The guide overrates slow machines and shared ones, so the study's method tries its runners-up as well."""
+        listed = itertools.islice(guide.changes(tools), 300 if guide.is_spent else 5000)
+        return sorted((changed(tools, change) for change in listed), key=guide.rank)[:_TRIED_AT_ONCE]
 
-def _best(problem: Problem[Shop], toolings: list[Flags]) -> Flags:
-    trials = problem.try_all(design_of(problem.scenario, tools) for tools in toolings)
-    best = 0
-    for number, trial in enumerate(trials):
-        best = number if trial.beats(trials[best]) else best
-    return toolings[best]
+    judge = ByMethod(problem, partial(design_of, shop))
+    steepest_descent(judge, judge.best_of(sorted(found, key=guide.rank)), next_best, _ROUNDS)
 
 
 def _objection(problem: Problem[Shop]) -> str | None:

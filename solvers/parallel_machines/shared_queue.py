@@ -16,18 +16,18 @@ OVERLOADED = 1e15
 
 
 class SharedQueue:
-    """Sets of machines are numbered by their bits. `work` counts the terms summed so far."""
+    """Sets of machines are numbered by their bits. `terms` is how many one tooling takes to sum."""
 
     def __init__(self, layout: Layout) -> None:
-        self._bits, self.work = 1 << np.arange(len(layout.means)), 0
+        self._bits = 1 << np.arange(len(layout.means))
         self._rates = np.array(layout.rates) / sum(layout.rates)
         self._capacities = np.zeros(1)
         for speed in layout.speeds / sum(layout.rates):
             self._capacities = np.append(self._capacities, self._capacities + speed)
+        self.terms = len(self._capacities) * len(self._bits)
 
     def waiting(self, tools: Flags) -> float:
         """The mean number of jobs that wait. Past `OVERLOADED` it measures how far the shop is from keeping up."""
-        self.work += len(self._capacities) * len(self._bits)
         return _waiting(tools @ self._bits, self._rates, self._capacities)
 
 

@@ -4,6 +4,7 @@ import math
 
 from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError
+from solvers.core.search.limits import ceiling_on, floor_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Level, Space
 from solvers.periodic_line.scenario import USED_BY, PeriodicLine, level_path
@@ -41,16 +42,16 @@ def space(line: PeriodicLine, goal: Goal) -> Space:
 
 
 def _refuse_perfect_service(goal: Goal) -> None:
-    for name, limit in goal.subject_to.items():
-        if name in ("fill_rate", "service_level") and limit.min is not None and limit.min >= 1:
+    for name in ("fill_rate", "service_level"):
+        if (target := floor_on(goal, name)) >= 1:
             raise RefusalError(
                 f"optimize.subject_to.{name}: no stock is sure to serve every demand, so a target of "
-                f"{limit.min:g} cannot be met. Ask for a share below 1, such as 0.999."
+                f"{target:g} cannot be met. Ask for a share below 1, such as 0.999."
             )
-        if name == "backorders" and limit.max is not None and limit.max <= 0:
-            raise RefusalError(
-                "optimize.subject_to.backorders: no stock is sure to serve every demand. Allow a little, such as 0.01."
-            )
+    if ceiling_on(goal, "backorders") <= 0:
+        raise RefusalError(
+            "optimize.subject_to.backorders: no stock is sure to serve every demand. Allow a little, such as 0.01."
+        )
 
 
 LEVELS = Choice(

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from solvers.core.methods.evaluation import evaluate
 from solvers.core.notation.units import SHARE
+from solvers.core.search.descent import descend, sweep
 from solvers.core.search.local import climb, shifted
 from solvers.core.search.problem import Found, Problem, Trial
 from solvers.core.search.searchable import Search
@@ -154,14 +155,10 @@ class _LocalSearch:
             stride //= 2
         return here
 
-    def _sweep(self, here: _Footing, stride: int) -> _Footing:
-        """Try each move in turn, and repeat it while it pays."""
-        for move in self.moves:
-            for repeat in () if move in self.lever_moves else itertools.count():
-                if not (better := self._attempt(here, _times(move, stride * 2**repeat))):
-                    break
-                here = better
-        return here
+    def _sweep(self, start: _Footing, stride: int) -> _Footing:
+        """Try each move in turn, and repeat it, twice as far each time, while it pays."""
+        axes = [(move,) for move in self.moves if move not in self.lever_moves]
+        return sweep(start, axes, lambda here, move, repeats: self._attempt(here, _times(move, stride * 2**repeats)))
 
     def _attempt(self, here: _Footing, move: Move) -> _Footing | None:
         """The price holds only nearby, so a move that seems to pay is judged again with the lever reset."""
@@ -201,17 +198,17 @@ class _LocalSearch:
 
     def _settle(self, problem: Problem[PeriodicLine], start: Design, aim: float) -> Trial:
         """Take the best move, or else the best pair of moves, that keeps the excess within `aim`."""
-        here = problem.try_one(start)
-        for _ in range(0 if here.refusal else _MOST_STEPS):
+
+        def improve(here: Trial) -> Trial | None:
             singles = problem.try_all(shifted(self.space, here.design, move) for move in self.moves)
             best = self._best_gain(here, singles, aim)
             best = best or self._best_gain(here, problem.try_all(self._promising_pairs(here, singles, aim)), aim)
             if best is None and problem is not self.steering:
                 best = self._best_gain(here, problem.try_all(self._promising_resets(here)), aim)
-            if best is None:
-                break
-            here = best
-        return here
+            return best
+
+        first = problem.try_one(start)
+        return first if first.refusal else descend(first, improve, _MOST_STEPS)
 
     def _best_gain(self, here: Trial, trials: list[Trial], aim: float) -> Trial | None:
         gaining = (trial for trial in trials if _gains(self._rank(trial, aim), self._rank(here, aim)))

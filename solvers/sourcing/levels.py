@@ -11,7 +11,9 @@ from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Result
 from solvers.core.declaration.settings import Goal, Limit
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.notation.keys import key, split_key
+from solvers.core.notation.keys import key
+from solvers.core.search.bisection import least_feasible
+from solvers.core.search.limits import limits_on
 from solvers.core.search.problem import BudgetSpentError, Found, Problem, Trial
 from solvers.core.search.searchable import Choice, Search
 from solvers.core.search.space import Level, Space
@@ -54,9 +56,7 @@ def _space(plant: Sourcing, goal: Goal) -> Space:
 
 def _service_floors(plant: Sourcing, goal: Goal) -> dict[str, float]:
     """The least service allowed, by the product's target and by the goal's own limits."""
-    floors = {
-        name: limit.min for name, limit in goal.subject_to.items() if split_key(name)[0] in _SERVICE and limit.min
-    }
+    floors = {name: limit.min for name, limit in limits_on(goal, *_SERVICE).items() if limit.min}
     product = plant.products[0]
     if isinstance(product.target, float):
         name = key(product.promised, product.name)
@@ -90,16 +90,13 @@ class _Ladder:
         self.found[distance] = trial = self._try(here, distance)
         if trial.refusal:
             return
-        way = -1 if self._serves(trial) else 1
-        for doubling in range(_MOST_DOUBLINGS):
-            there = self._top.nearest(here + way * self._stride * self._step * 2**doubling)
-            if there == here or self._serves(self._try(there, distance)) == (way > 0):
-                break
-            here = there
-        short, enough = sorted((here, there))
-        while short < (middle := self._top.nearest((short + enough) / 2)) < enough:
-            short, enough = (short, middle) if self._serves(self._try(middle, distance)) else (middle, enough)
-        self.found[distance] = self._try(enough, distance)
+
+        def trial_at(steps: int) -> Trial:
+            return self._try(self._top.nearest(self._top.low + steps * self._step), distance)
+
+        guess = round((here - self._top.low) / self._step)
+        most = min(self._top.count - 1, guess + self._stride * 2**_MOST_DOUBLINGS)
+        self.found[distance] = trial_at(least_feasible(trial_at, 0, most, guess, self._stride, self._serves))
 
     def _try(self, base_stock: float, distance: float | None) -> Trial:
         design: dict[str, float | None] = {BASE_STOCK: base_stock}

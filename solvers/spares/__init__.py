@@ -11,12 +11,12 @@ from solvers.spares.enumeration import ENUMERATION, allocations
 from solvers.spares.exact import EXACT, states
 from solvers.spares.exchange import EXCHANGE
 from solvers.spares.greedy import GREEDY
-from solvers.spares.judging import Judge
 from solvers.spares.marginal_distribution_analysis import MARGINAL_DISTRIBUTION_ANALYSIS
 from solvers.spares.metrics import METRICS
 from solvers.spares.product_form import PRODUCT_FORM
 from solvers.spares.scenario import Fleet
 from solvers.spares.simulation import SIMULATION
+from solvers.spares.stocking import Stocking
 
 _QUICK_STATES = 60_000
 _QUICK_DESIGNS = 5_000
@@ -31,8 +31,8 @@ def _auto(fleet: Fleet, request: Request) -> tuple[str, str]:
 
 
 def _auto_search(problem: Problem[Fleet]) -> str:
-    judge, most = Judge(problem), min(_QUICK_DESIGNS, problem.goal.max_candidates)
-    return "enumeration" if is_screened(problem) and allocations(judge, judge.budget, most) else "exchange"
+    stocking, most = Stocking(problem), min(_QUICK_DESIGNS, problem.goal.max_candidates)
+    return "enumeration" if is_screened(problem) and allocations(stocking, stocking.budget, most) else "exchange"
 
 
 MODEL = Model(

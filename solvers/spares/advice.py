@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.notation.units import MACHINES, MONEY, SHARE
+from solvers.core.search.judges import Judge
 from solvers.core.search.problem import Found, Problem
-from solvers.spares.judging import Judge, Screen
 from solvers.spares.scenario import DEPOT, Fleet, Stocks
+from solvers.spares.screen import Screen
+from solvers.spares.stocking import Stocking
 
-Improve = Callable[[Judge, Stocks], Stocks]
+Improve = Callable[[Stocking, Judge[Stocks], Stocks], Stocks]
 
 _CORRECTIONS = 5
 _FEW_SITES = 4
@@ -20,45 +22,47 @@ def is_screened(problem: Problem[Fleet]) -> bool:
     return problem.method in ("auto", "product_form")
 
 
-def confirmed(screen: Screen, stocks: Stocks, improve: Improve) -> Stocks:
+def confirmed(stocking: Stocking, screen: Screen, stocks: Stocks, improve: Improve) -> Stocks:
     """Where the study's method is not the product form, correct the screen by it and search on, a few times."""
-    problem, tried = screen.problem, [stocks]
-    judge = Judge(problem)
+    problem, tried = stocking.problem, [stocks]
     for _ in range(_CORRECTIONS):
-        trial = problem.try_one(judge.design(tried[-1]))
+        trial = problem.try_one(stocking.design(tried[-1]))
         if trial.refusal:
             break
         if trial.method == "product_form" and len(tried) == 1:
             return stocks
         screen.correct(tried[-1], trial.metrics)
-        if (better := improve(screen, tried[-1])) in tried:
+        if (better := improve(stocking, screen, tried[-1])) in tried:
             break
         tried.append(better)
-    best = judge.best_of(stocks, tried)
-    return improve(judge, best) if len(stocks) <= _FEW_SITES else best
+    best = stocking.by_method.best_of(tried)
+    return improve(stocking, stocking.by_method, best) if len(stocks) <= _FEW_SITES else best
 
 
-def advice(screen: Screen, stocks: Stocks) -> Found:
-    fleet = screen.problem.scenario
+def advice(stocking: Stocking, screen: Screen, stocks: Stocks) -> Found:
+    fleet = stocking.problem.scenario
     sites = (
         Column("site", "Site", [DEPOT, *(base.name for base in fleet.bases)]),
         Column("spares", "Spares", list(stocks), MACHINES),
-        Column("cost", "Cost", [price * stock for price, stock in zip(screen.prices, stocks, strict=True)], MONEY),
+        Column("cost", "Cost", [price * stock for price, stock in zip(stocking.prices, stocks, strict=True)], MONEY),
     )
-    tables = (Table("spares", "Spares at each site", sites, Chart("bars", "site", "spares")), _curve(screen, stocks))
-    return Found(screen.design(stocks), tables=tables)
+    tables = (
+        Table("spares", "Spares at each site", sites, Chart("bars", "site", "spares")),
+        _curve(stocking, screen, stocks),
+    )
+    return Found(stocking.design(stocks), tables=tables)
 
 
-def _curve(screen: Screen, stocks: Stocks) -> Table:
+def _curve(stocking: Stocking, screen: Screen, stocks: Stocks) -> Table:
     """The best availability met at each cost, with spares added one by one to half as much again as was spent."""
     screen.figures(stocks)
-    here, most = screen.lowest, 1.5 * screen.cost(stocks) + max(screen.prices)
-    while screen.cost(here) < most and not screen.is_spent:
+    here, most = stocking.lowest, 1.5 * stocking.cost(stocks) + max(stocking.prices)
+    while stocking.cost(here) < most and not screen.is_spent:
         level = screen.figures(here)["availability"]
         gains = {
-            more: (screen.figures(more)["availability"] - level) / (screen.prices[site] * screen.steps[site])
-            for site in screen.sites
-            if (more := screen.moved(here, site, 1))
+            more: (screen.figures(more)["availability"] - level) / stocking.step_price(site)
+            for site in stocking.sites
+            if (more := stocking.moved(here, site, 1))
         }
         if not gains:
             break

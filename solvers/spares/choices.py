@@ -4,21 +4,20 @@ import math
 
 from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
-from solvers.core.notation.keys import key, split_key
+from solvers.core.notation.keys import key
+from solvers.core.search.limits import ceiling_on, floor_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Level, Space
 from solvers.spares.scenario import MOST_SPARES, Base, Fleet
 
 
 def budget_of(goal: Goal) -> float:
-    limit = goal.subject_to.get("stock_cost")
-    return math.inf if limit is None or limit.max is None else limit.max
+    return ceiling_on(goal, "stock_cost")
 
 
 def _floor(goal: Goal, base: Base | None = None) -> float:
     """The least availability allowed, of one base or of all together."""
-    wanted = ("availability", (base.name,) if base else ())
-    return max((limit.min or 0.0 for name, limit in goal.subject_to.items() if split_key(name) == wanted), default=0.0)
+    return floor_on(goal, key("availability", base.name) if base else "availability")
 
 
 def _base_stocks(fleet: Fleet, goal: Goal) -> Space:

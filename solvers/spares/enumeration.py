@@ -5,48 +5,52 @@ import math
 from collections.abc import Iterator
 
 from solvers.core.errors import TooLargeError
+from solvers.core.search.judges import Judge
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search
 from solvers.spares.advice import advice, confirmed, is_screened
 from solvers.spares.exchange import best_exchanged, exchange
-from solvers.spares.judging import Judge, Screen
 from solvers.spares.scenario import Fleet, Stocks
+from solvers.spares.screen import Screen
+from solvers.spares.stocking import Stocking
 
 
-def allocations(judge: Judge, budget: float, most: int) -> list[Stocks] | None:
+def allocations(stocking: Stocking, budget: float, most: int) -> list[Stocks] | None:
     """All within the budget and bounds; None if there are more than `most`."""
 
     def onward(stocks: Stocks) -> Iterator[Stocks]:
         while True:
             yield stocks
             # Count like an odometer, whose wheels turn over where the money runs out.
-            for site in reversed(judge.sites):
-                if (more := judge.moved(stocks, site, 1)) and judge.affords(more, budget):
+            for site in reversed(stocking.sites):
+                if (more := stocking.moved(stocks, site, 1)) and stocking.affords(more, budget):
                     stocks = more
                     break
-                stocks = (*stocks[:site], *judge.lowest[site:])
+                stocks = (*stocks[:site], *stocking.lowest[site:])
             else:
                 return
 
-    listed = list(itertools.islice(onward(judge.lowest), most + 1))
+    listed = list(itertools.islice(onward(stocking.lowest), most + 1))
     return listed if len(listed) <= most else None
 
 
 def _run(problem: Problem[Fleet]) -> Found:
-    screen, most = Screen(problem), problem.goal.max_candidates
-    judge, budget = screen if is_screened(problem) else Judge(problem), screen.budget
-    if problem.goal.minimize == "stock_cost":
+    stocking, most = Stocking(problem), problem.goal.max_candidates
+    screen, budget = Screen(stocking), stocking.budget
+    judge: Judge[Stocks] = screen if is_screened(problem) else stocking.by_method
+    if stocking.minimises_cost:
         # Nothing dearer than a design that meets the limits can win.
-        good = best_exchanged(screen)
-        good = good if is_screened(problem) else confirmed(screen, good, exchange)
-        if math.isinf(budget) or not judge.standing(good).shortfall:
-            budget = screen.cost(good)
-    if (listed := allocations(judge, budget, most)) is None:
+        good = best_exchanged(stocking, screen)
+        if not is_screened(problem):
+            good = confirmed(stocking, screen, good, exchange)
+        if math.isinf(budget) or judge.rank(good).feasible:
+            budget = stocking.cost(good)
+    if (listed := allocations(stocking, budget, most)) is None:
         raise TooLargeError(
             f"Enumeration would try more than {most:,} designs. Narrow optimize.bounds, or use the search 'exchange'."
         )
-    best = judge.best_of(listed[0], listed)
-    return advice(screen, confirmed(screen, best, exchange) if is_screened(problem) else best)
+    best = judge.best_of(listed)
+    return advice(stocking, screen, confirmed(stocking, screen, best, exchange) if is_screened(problem) else best)
 
 
 ENUMERATION = Search(

@@ -2,41 +2,53 @@
 
 import math
 
+from solvers.core.search.descent import descend
+from solvers.core.search.judges import Judge
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.ranking import TIE
 from solvers.core.search.searchable import Search
 from solvers.spares.advice import advice, confirmed, is_screened
-from solvers.spares.judging import TIE, Judge, Screen
 from solvers.spares.scenario import Fleet, Stocks
+from solvers.spares.screen import Screen
+from solvers.spares.stocking import Stocking
 
 _NO_GAIN = 1e-10
 
 
-def fill(judge: Judge, stocks: Stocks, budget: float | None = None) -> Stocks:
-    """While a limit is missed, the gain is how much nearer the limits come. A tie goes to the earlier site."""
-    budget = judge.budget if budget is None else budget
-    while True:
-        here, best, most = judge.standing(stocks), None, 0.0
-        left = budget * (1 + TIE) - judge.cost(stocks)
-        if not here.shortfall and judge.problem.goal.minimize == "stock_cost":
-            return stocks
-        for site in judge.sites:
-            price = judge.prices[site] * judge.steps[site]
-            if price > left or (more := judge.moved(stocks, site, 1)) is None:
+def fill(stocking: Stocking, judge: Judge[Stocks], start: Stocks, budget: float | None = None) -> Stocks:
+    """Marginal allocation: add the step of stock with the highest gain for its price, among those within the budget.
+
+    While a limit is missed, the gain is how much nearer the limits come. A tie goes to the earlier site.
+    """
+    most_spent = (stocking.budget if budget is None else budget) * (1 + TIE)
+
+    def best_buy(stocks: Stocks) -> Stocks | None:
+        here, left = judge.rank(stocks), most_spent - stocking.cost(stocks)
+        if here.feasible and stocking.minimises_cost:
+            return None
+        best, best_ratio = None, 0.0
+        for site in stocking.sites:
+            price = stocking.step_price(site)
+            if price > left or (more := stocking.moved(stocks, site, 1)) is None:
                 continue
-            there = judge.standing(more)
-            gain = here.shortfall - there.shortfall if here.shortfall or there.shortfall else here.score - there.score
-            if gain > _NO_GAIN and gain / price > most and not math.isclose(gain / price, most, rel_tol=TIE):
-                best, most = more, gain / price
-        if best is None:
-            return stocks
-        stocks = best
+            there = judge.rank(more)
+            gain = here.score - there.score if here.feasible and there.feasible else here.shortfall - there.shortfall
+            ratio = gain / price
+            if gain > _NO_GAIN and ratio > best_ratio and not math.isclose(ratio, best_ratio, rel_tol=TIE):
+                best, best_ratio = more, ratio
+        return best
+
+    return descend(start, best_buy)
 
 
 def _run(problem: Problem[Fleet]) -> Found:
-    screen = Screen(problem)
+    stocking = Stocking(problem)
+    screen = Screen(stocking)
     if is_screened(problem):
-        return advice(screen, confirmed(screen, fill(screen, screen.lowest), fill))
-    return advice(screen, fill(Judge(problem), screen.lowest))
+        stocks = confirmed(stocking, screen, fill(stocking, screen, stocking.lowest), fill)
+    else:
+        stocks = fill(stocking, stocking.by_method, stocking.lowest)
+    return advice(stocking, screen, stocks)
 
 
 GREEDY = Search(

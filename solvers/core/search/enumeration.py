@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from solvers.core.errors import RefusalError, TooLargeError
+from solvers.core.methods.method import S
 from solvers.core.search.problem import Problem
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
@@ -14,7 +15,7 @@ from solvers.core.search.space import Design
 _MOST_LISTED = 3_000_000
 
 
-def try_every(problem: Problem[Any], designs: Iterable[Design]) -> None:
+def try_every(problem: Problem[S], designs: Iterable[Design]) -> None:
     """Evaluate all of `designs`, or refuse beforehand if there are more than the goal allows."""
     most = problem.goal.max_candidates
     listed = list(itertools.islice(designs, most + 1))
@@ -23,7 +24,7 @@ def try_every(problem: Problem[Any], designs: Iterable[Design]) -> None:
     problem.try_all(listed)
 
 
-def enumerate_designs(problem: Problem[Any]) -> None:
+def enumerate_designs(problem: Problem[S]) -> None:
     space = problem.space
     for variable in space.variables:
         if math.isinf(variable.count):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from solvers.core.errors import TooLargeError
+from solvers.core.methods.method import S
+from solvers.core.search.descent import descend
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level, Options, Space
@@ -18,24 +20,24 @@ _MOST_RAISES = 10
 
 
 @dataclass(frozen=True)
-class Worth:
-    """The share that a move must gain: of the objective, or while the limits are missed, of the shortfall.
+class Acceptance:
+    """Which moves are taken: those that gain this share of the objective, or while limits are missed, of the shortfall.
 
-    A design that still misses them is not followed if it scores above the `ceiling`.
+    A design that still misses them is not accepted if it scores above the `ceiling`.
     """
 
     objective: float = 0.0
     shortfall: float = 0.0
     ceiling: float = math.inf
 
-    def following(self, here: Trial, there: Trial) -> bool:
+    def accepts(self, here: Trial, there: Trial) -> bool:
         if here.feasible:
             return there.beats(replace(here, score=here.score - self.objective * abs(here.score)))
         in_reach = there.feasible or there.score <= self.ceiling
         return in_reach and there.beats(replace(here, shortfall=here.shortfall * (1 - self.shortfall)))
 
 
-_ANY_GAIN = Worth()
+_ANY_GAIN = Acceptance()
 
 
 def shifted(space: Space, design: Design, steps: Mapping[Level, float]) -> Design:
@@ -64,24 +66,32 @@ def paired_moves(space: Space, design: Design) -> Iterator[Design]:
 
 
 def climb(
-    problem: Problem[Any],
+    problem: Problem[S],
     start: Design,
     moves: Sequence[Neighbours] = (single_moves, paired_moves),
-    worth: Worth = _ANY_GAIN,
+    acceptance: Acceptance = _ANY_GAIN,
 ) -> Trial:
-    """The local optimum reached from `start`. A later kind of move is tried only when the earlier ones fail."""
-    here = _workable(problem, start)
-    while better := next(filter(None, (_improvement(problem, here, each, worth) for each in moves)), None):
-        here = _press_on(problem, here, better, worth)
-    return here
+    """The local optimum reached from `start`, by variable neighbourhood descent.
+
+    A later kind of move is tried only when the earlier ones fail, and after every gain the first kind has its turn
+    again. So no move of any kind is accepted from the design that is returned.
+    """
+
+    def improve(here: Trial) -> Trial | None:
+        for neighbours in moves:
+            if better := _improvement(problem, here, neighbours, acceptance):
+                return _extrapolate(problem, here, better, acceptance)
+        return None
+
+    return descend(_workable(problem, start), improve)
 
 
-def local_search(problem: Problem[Any]) -> None:
+def local_search(problem: Problem[S]) -> None:
     for start in (problem.space.start, *problem.space.starts):
         climb(problem, problem.space.nearest(start))
 
 
-def _workable(problem: Problem[Any], start: Design) -> Trial:
+def _workable(problem: Problem[S], start: Design) -> Trial:
     """`start`, or if it is refused, the first workable design as all levels are raised."""
     space, trial = problem.space, problem.try_one(start)
     for doubling in range(_MOST_RAISES):
@@ -92,20 +102,21 @@ def _workable(problem: Problem[Any], start: Design) -> Trial:
     return trial
 
 
-def _improvement(problem: Problem[Any], here: Trial, neighbours: Neighbours, worth: Worth) -> Trial | None:
+def _improvement(problem: Problem[S], here: Trial, neighbours: Neighbours, acceptance: Acceptance) -> Trial | None:
+    """The best of the first batch of neighbours that holds an acceptable one. A batch shares out over the cores."""
     candidates = filter(problem.space.admits, neighbours(problem.space, here.design))
     while batch := list(itertools.islice(candidates, _LOOKED_AT_ONCE)):
-        if (best := problem.best_of(batch)) and worth.following(here, best):
+        if (best := problem.best_of(batch)) and acceptance.accepts(here, best):
             return best
     return None
 
 
-def _press_on(problem: Problem[Any], before: Trial, here: Trial, worth: Worth) -> Trial:
+def _extrapolate(problem: Problem[S], before: Trial, here: Trial, acceptance: Acceptance) -> Trial:
     """Repeat a move that helped, twice as far each time, so that a distant optimum is reached quickly."""
     space = problem.space
     steps = {level: (here.design[level.path] - before.design[level.path]) / (level.step or 1) for level in space.levels}
     while space.admits(further := shifted(space, here.design, steps)):
-        if not worth.following(here, trial := problem.try_one(further)):
+        if not acceptance.accepts(here, trial := problem.try_one(further)):
             break
         here, steps = trial, {level: 2 * count for level, count in steps.items()}
     return here

@@ -16,6 +16,8 @@ from solvers.core.declaration.settings import Goal, Request, Simulation
 from solvers.core.errors import InputError, LinewrightError, RefusalError, unknown
 from solvers.core.methods.evaluation import evaluate
 from solvers.core.methods.method import Evaluable, S
+from solvers.core.search.limits import shortfall
+from solvers.core.search.ranking import Rank
 from solvers.core.search.space import Design, Space
 from solvers.core.simulation.driver import is_unclear
 from solvers.core.watch import checkpoint, in_parallel
@@ -25,7 +27,6 @@ _CANDIDATE_EFFORT = 1 / 30
 _SEARCH_EFFORT = 15
 _MOST_DOUBLINGS = 3
 _BATCH = 16
-_TIE = 1e-9
 
 
 class BudgetSpentError(Exception):
@@ -49,15 +50,13 @@ class Trial:
     def feasible(self) -> bool:
         return self.shortfall == 0
 
+    @property
+    def rank(self) -> Rank:
+        return Rank(self.shortfall, self.score, self.tie_break)
+
     def beats(self, other: Trial | None) -> bool:
-        """Nearer to meeting the limits first, then the better objective, then the tie-break."""
-        if other is None:
-            return self.refusal is None
-        for part in ("shortfall", "score", "tie_break"):
-            ours, theirs = getattr(self, part), getattr(other, part)
-            if not math.isclose(ours, theirs, rel_tol=_TIE):
-                return bool(ours < theirs)
-        return False
+        """Whether it ranks above `other`. Any design that is not refused beats none at all."""
+        return self.refusal is None if other is None else self.rank.beats(other.rank)
 
 
 @dataclass(frozen=True)
@@ -144,9 +143,8 @@ class Problem(Generic[S]):
         tie_break = 0.0
         if (key := self.space.tie_break or "") in values:
             tie_break = -values[key] if self.model.metric(key).better == "higher" else values[key]
-        shortfall = sum(limit.shortfall(values[key]) for key, limit in goal.subject_to.items())
-        score = goal.sign * values[goal.objective]
-        return Trial(design, values, shortfall, score, tie_break, result.metrics[goal.objective], result.method)
+        missed, score = shortfall(goal, values), goal.sign * values[goal.objective]
+        return Trial(design, values, missed, score, tie_break, result.metrics[goal.objective], result.method)
 
     def _spend(self, candidates: int) -> None:
         tried = len(self.trail.trials)

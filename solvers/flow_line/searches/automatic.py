@@ -3,12 +3,13 @@
 import math
 from contextlib import suppress
 
+from solvers.core.search.bisection import least_feasible
 from solvers.core.search.problem import BudgetSpentError, Problem
+from solvers.core.search.totals import lowest, spread
 from solvers.flow_line.parts import exact, recursion
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.searches.bisection import has_output_target, least_feasible
+from solvers.flow_line.searches.bisection import has_output_target
 from solvers.flow_line.searches.enumeration import design_count, largest_total, levels_of, minimised_choice
-from solvers.flow_line.searches.totals import lowest, spread
 
 # How many designs take a few seconds by each kind of method, and how many states in all.
 _SIMULATED_BY_RECURSION, _SIMULATED_BY_EVENTS, _ANALYTIC = 100, 40, 1500

@@ -1,33 +1,12 @@
 """The least size for all buffers that meets a target, by doubling and then halving."""
 
-from collections.abc import Callable
-
+from solvers.core.search.bisection import least_feasible
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.searchable import Search
 from solvers.flow_line.features import has
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.choices import OUTPUT_METRICS
 from solvers.flow_line.searches.lean import first_guess
-
-_LARGEST = 2**22
-
-
-def least_feasible(trial_at: Callable[[int], Trial], low: int, high: float, guess: int = 1, stride: int = 0) -> int:
-    """The least whole number from `low` whose trial is feasible, if larger ones are too; else the largest tried.
-
-    It leaves the guess in steps that double, from `stride` or by default from the guess itself.
-    """
-    high = int(min(high, max(low, _LARGEST)))
-    short, enough = low - 1, min(max(guess, low), high)
-    stride = stride or max(enough, 1)
-    while not (trial := trial_at(enough)).feasible:
-        if enough == high or (trial.refusal and short >= low):
-            return enough
-        short, enough, stride = enough, min(enough + stride, high), 2 * stride
-    while enough - short > 1:
-        middle, stride = max((short + enough) // 2, enough - stride), 2 * stride
-        short, enough = (short, middle) if trial_at(middle).feasible else (middle, enough)
-    return enough
 
 
 def has_output_target(problem: Problem[FlowLine], metrics: tuple[str, ...] = OUTPUT_METRICS) -> bool:

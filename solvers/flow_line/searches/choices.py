@@ -11,13 +11,14 @@ from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import PARTS_RATE
+from solvers.core.search.limits import ceiling_on, floor_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Options, Space
+from solvers.core.search.totals import lowest, spread
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import independent_yield
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.searches.totals import lowest, spread
 from solvers.flow_line.station import MOST_MACHINES, Station
 
 SHARED_PLACES = "shared_buffer.capacity"
@@ -33,8 +34,9 @@ def path_of(station: Station, field: str) -> str:
 
 
 def ceiling(goal: Goal, metric: str) -> float:
-    limit = goal.subject_to.get(metric)
-    return math.inf if limit is None or limit.max is None else math.floor(limit.max + 1e-9)
+    """The most that the goal allows of a total of whole things, such as places."""
+    most = ceiling_on(goal, metric)
+    return most if math.isinf(most) else math.floor(most + 1e-9)
 
 
 def _space(goal: Goal, levels: Sequence[Level], total: float = math.inf) -> Space:
@@ -71,11 +73,11 @@ def _refuse_impossible(line: FlowLine, goal: Goal) -> None:
         "line_efficiency": 1,
     }
     for metric, most in reachable.items():
-        limit = goal.subject_to.get(metric)
+        target = floor_on(goal, metric)
         may_change = metric != "line_efficiency" and ("machines" in goal.over or reordered)
-        if limit and limit.min is not None and limit.min >= most * (1 - 1e-12) and not may_change:
+        if target and target >= most * (1 - 1e-12) and not may_change:
             raise RefusalError(
-                f"No design reaches a {metric.replace('_', ' ')} of {limit.min:g}: even if it is never held up, "
+                f"No design reaches a {metric.replace('_', ' ')} of {target:g}: even if it is never held up, "
                 f"{slowest} makes {amount(min(rates), PARTS_RATE, line.time_unit)}. Lower the target, or speed it up."
             )
 

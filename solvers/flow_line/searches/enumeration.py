@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from solvers.core.errors import RefusalError, TooLargeError
 from solvers.core.search.enumeration import try_every
+from solvers.core.search.limits import ceiling_on
 from solvers.core.search.problem import Problem
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level, Space
+from solvers.core.search.totals import count_up_to, lowest, with_total
 from solvers.flow_line.features import has
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.choices import OUTPUT_METRICS, SHARED_PLACES, TOTALS, ceiling
-from solvers.flow_line.searches.totals import count_up_to, lowest, with_total
 
 
 def levels_of(problem: Problem[FlowLine], choice: str) -> list[Level]:
@@ -35,7 +36,7 @@ def uses_all(problem: Problem[FlowLine], choice: str) -> bool:
     plain = not (line.pallets or "pallets" in goal.over or line.shared_buffer)
     plain = plain and not any(has(line, each) for each in ("inspection feedback", "setups", "a repair crew"))
     only_output = goal.maximize == "throughput" and set(goal.subject_to) <= {*TOTALS.values(), *OUTPUT_METRICS}
-    capped = any(limit.max is not None for key, limit in goal.subject_to.items() if key in OUTPUT_METRICS)
+    capped = math.isfinite(ceiling_on(goal, *OUTPUT_METRICS))
     return plain and only_output and not capped and all(level.step == 1 for level in levels_of(problem, choice))
 
 

@@ -3,21 +3,22 @@
 import math
 from collections.abc import Callable
 
+from solvers.core.search.bisection import least_feasible
 from solvers.core.search.local import climb, shifted
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design, Level
+from solvers.core.search.totals import lowest, spread
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.fluid.simulation import fluid_events
 from solvers.flow_line.parts import recursion
 from solvers.flow_line.parts.simulation import events_per_time
 from solvers.flow_line.readings import timetable
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.searches.bisection import has_output_target, least_feasible
+from solvers.flow_line.searches.bisection import has_output_target
 from solvers.flow_line.searches.choices import OUTPUT_METRICS
 from solvers.flow_line.searches.enumeration import largest_total, uses_all
 from solvers.flow_line.searches.steering import Steering
-from solvers.flow_line.searches.totals import lowest, spread
 from solvers.flow_line.settling import settling_time
 
 _PARTS_BY_RECURSION, _PARTS_BY_EVENTS = 400_000, 120_000

@@ -5,6 +5,7 @@ from functools import partial
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import counted
+from solvers.core.search.limits import floor_on
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search
 from solvers.flow_line.features import has
@@ -30,8 +31,8 @@ def _objection(by_law: bool, problem: Problem[FlowLine]) -> str | None:
 
 def _size(by_law: bool, problem: Problem[FlowLine]) -> Found:
     line, levels = problem.scenario, problem.space.levels
-    mode, target = line.stations[0].failures[0], problem.goal.subject_to["line_efficiency"].min or 0.0
-    level = lean.exponential_level(len(line.stations), lean.availability(mode), max(target, 0.0))
+    mode, target = line.stations[0].failures[0], floor_on(problem.goal, "line_efficiency")
+    level = lean.exponential_level(len(line.stations), lean.availability(mode), target)
     level *= lean.variability(mode) if by_law else 1.0
     wanted, step = math.ceil(level * lean.parts_in_a_repair(line) - 1e-6), levels[0].step or 1
     size = levels[0].nearest(levels[0].low + step * math.ceil((wanted - levels[0].low) / step))
@@ -63,12 +64,11 @@ def _size(by_law: bool, problem: Problem[FlowLine]) -> Found:
 
 def first_guess(problem: Problem[FlowLine]) -> float | None:
     """About the size that meets the target on a line whose losses come from failures: that of its average station."""
-    line = problem.scenario
-    limit = problem.goal.subject_to.get("line_efficiency")
-    if not limit or not limit.min or limit.min < 0 or not has(line, "failures") or has(line, "a product mix"):
+    line, target = problem.scenario, floor_on(problem.goal, "line_efficiency")
+    if not target or not has(line, "failures") or has(line, "a product mix"):
         return None
     return sum(
-        lean.exponential_level(len(line.stations), lean.availability(mode), limit.min, refined=True)
+        lean.exponential_level(len(line.stations), lean.availability(mode), target, refined=True)
         * lean.variability(mode)
         * mode.mttr.mean
         / station.time_for(line.products[0]).mean

@@ -10,11 +10,11 @@ from solvers.core.errors import InputError, RefusalError
 from solvers.core.methods.evaluation import evaluate
 from solvers.core.notation.units import PARTS_RATE, PLACES
 from solvers.core.search.problem import BudgetSpentError, Problem, Trail
+from solvers.core.search.totals import lowest, spread
 from solvers.core.simulation.statistics import difference
 from solvers.flow_line.fluid import lean
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.guided import allocator
-from solvers.flow_line.searches.totals import lowest, spread
 
 _CURVE = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5)
 

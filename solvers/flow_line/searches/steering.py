@@ -14,13 +14,13 @@ from solvers.core.declaration.failures import Failure
 from solvers.core.declaration.settings import Simulation
 from solvers.core.probability.distributions import Distribution, read_distribution
 from solvers.core.search.space import Design, Level
+from solvers.core.search.totals import shares_of, spread
 from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
 from solvers.flow_line.parts import recursion
 from solvers.flow_line.parts.floor import FloorPlan
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.searches.totals import shares_of, spread
 from solvers.flow_line.settling import settling_time
 from solvers.flow_line.station import Station
 

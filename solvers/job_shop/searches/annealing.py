@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.search.problem import Found, Problem
 from solvers.job_shop.scenario import JobShop
 from solvers.job_shop.searches.coordinate_search import analytic_periods
-from solvers.job_shop.searches.periods import Judge, Periods, period_search
+from solvers.job_shop.searches.periods import Periods, Scorer, period_search
 
 MOST_CANDIDATES = 1000
 _QUICK_MOVES_EACH, _MOST_QUICK_MOVES = 500, 40_000
@@ -19,24 +19,24 @@ _MILESTONES = 20
 
 def _anneal(problem: Problem[JobShop]) -> Found | None:
     allowed = Periods(problem)
-    judge, random = Judge(problem, allowed), np.random.default_rng(problem.request.simulation.seed)
+    scorer, random = Scorer(problem, allowed), np.random.default_rng(problem.request.simulation.seed)
     # On the network this is a check on the coordinate search, and so must not start from its answer.
-    best = here = allowed.start if judge.quick else analytic_periods(problem, allowed)
-    least = score = judge.score(here)
+    best = here = allowed.start if scorer.quick else analytic_periods(problem, allowed)
+    least = score = scorer.score(here)
     count = len(here)
-    moves = min(_QUICK_MOVES_EACH * count, _MOST_QUICK_MOVES) if judge.quick else MOST_CANDIDATES - 1
+    moves = min(_QUICK_MOVES_EACH * count, _MOST_QUICK_MOVES) if scorer.quick else MOST_CANDIDATES - 1
     cooling = zip(np.geomspace(*_TEMPERATURES, moves) / count, np.geomspace(*_SPREADS, moves), strict=True)
     for move, (temperature, spread) in enumerate(cooling):
         index, moved = random.integers(count), here.copy()
         moved[index] += random.normal() * max(spread * here[index], allowed.steps[index])
         moved = allowed.relieved(allowed.nearest(moved))
-        if (tried := judge.score(moved)) <= score - temperature * abs(score) * math.log1p(-random.random()):
+        if (tried := scorer.score(moved)) <= score - temperature * abs(score) * math.log1p(-random.random()):
             here, score = moved, tried
         if score < least:
             best, least = here, score
         if move % (moves // _MILESTONES) == 0:
-            judge.milestone(best)
-    return judge.verdict(best)
+            scorer.milestone(best)
+    return scorer.verdict(best)
 
 
 ANNEALING = period_search(

@@ -11,6 +11,7 @@ from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Goal
 from solvers.core.errors import InputError, RefusalError
 from solvers.core.notation.keys import key, split_key
+from solvers.core.search.limits import ceiling_on, floor_on
 from solvers.core.search.problem import Problem
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
@@ -21,22 +22,14 @@ PERIODS, STOCKS = "review_periods", "base_stocks"
 _STARTING_SETUP_SHARE = 0.6
 
 
-def _limits(goal: Goal, end: str, *keys: str) -> list[float]:
-    wanted = [split_key(each) for each in keys]
-    ends = (getattr(limit, end) for name, limit in goal.subject_to.items() if split_key(name) in wanted)
-    return [value for value in ends if value is not None]
-
-
 def fill_target(goal: Goal, product: Product) -> float:
     """The product's own target, or a higher one among the goal's limits."""
-    limits = _limits(goal, "min", "min_fill_rate", key("fill_rate", product.name))
-    return max([product.target_fill_rate or 0.0, *limits])
+    return max(product.target_fill_rate or 0.0, floor_on(goal, "min_fill_rate", key("fill_rate", product.name)))
 
 
 def load_ceilings(layout: Layout, goal: Goal) -> Floats:
     """The highest utilization that the goal allows at each station; infinite where it sets none."""
-    limits = (_limits(goal, "max", "max_utilization", key("utilization", each.name)) for each in layout.stations)
-    return np.array([min(each, default=math.inf) for each in limits])
+    return np.array([ceiling_on(goal, "max_utilization", key("utilization", each.name)) for each in layout.stations])
 
 
 def is_plain(goal: Goal) -> bool:

@@ -1,13 +1,15 @@
 """Change one review period at a time, in ever smaller strides, for as long as that helps."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import Floats
+from solvers.core.search.descent import descend, sweep
 from solvers.core.search.problem import Found, Problem
 from solvers.job_shop.scenario import JobShop
-from solvers.job_shop.searches.periods import NETWORK, Judge, Periods, is_better, period_search
+from solvers.job_shop.searches.periods import NETWORK, Periods, Scorer, is_better, period_search
 
 _RELATIVE_STRIDES = (0.2, 0.05, 0.01, 0.002)
 _SIMULATED_STRIDES = (25, 5, 1)
@@ -16,45 +18,49 @@ _USUAL_STEP = 0.02
 _MOST_SWEEPS = 50
 
 
-def _descend(judge: Judge, periods: Floats, strides: Floats) -> Floats:
+class _Scored(NamedTuple):
+    periods: Floats
+    score: float
+
+
+def _descend(scorer: Scorer, start: Floats, strides: Floats) -> Floats:
     """Sweep over the products, and then all of them together, until no move of these strides helps."""
-    allowed, best = judge.allowed, judge.score(periods)
-    for _ in range(_MOST_SWEEPS):
-        before = best
-        for move in (*np.diag(strides), strides):
-            for way in (-move, move):
-                moves = 0
-                while is_better(score := judge.score(moved := allowed.relieved(allowed.nearest(periods + way))), best):
-                    periods, best, moves = moved, score, moves + 1
-                    way = way * (2 if moves > 2 else 1)
-                if moves:
-                    break
-        judge.milestone(periods)
-        if best == before:
-            break
-    return periods
+    allowed, axes = scorer.allowed, [(-move, move) for move in (*np.diag(strides), strides)]
+
+    def attempt(here: _Scored, move: Floats, repeats: int) -> _Scored | None:
+        """A move that has helped three times in a row doubles from then on."""
+        moved = allowed.relieved(allowed.nearest(here.periods + move * 2.0 ** max(0, repeats - 2)))
+        score = scorer.score(moved)
+        return _Scored(moved, score) if is_better(score, here.score) else None
+
+    def one_round(here: _Scored) -> _Scored:
+        after = sweep(here, axes, attempt)
+        scorer.milestone(after.periods)
+        return after
+
+    return descend(_Scored(start, scorer.score(start)), one_round, _MOST_SWEEPS).periods
 
 
-def _refine(judge: Judge, periods: Floats, shares: Iterable[float]) -> Floats:
+def _refine(scorer: Scorer, periods: Floats, shares: Iterable[float]) -> Floats:
     for share in shares:
-        periods = _descend(judge, periods, np.maximum(share * periods, judge.allowed.steps))
+        periods = _descend(scorer, periods, np.maximum(share * periods, scorer.allowed.steps))
     return periods
 
 
 def analytic_periods(problem: Problem[JobShop], allowed: Periods) -> Floats:
     """The best periods on the queueing network."""
-    return _refine(Judge(problem, allowed, NETWORK), allowed.start, _RELATIVE_STRIDES)
+    return _refine(Scorer(problem, allowed, NETWORK), allowed.start, _RELATIVE_STRIDES)
 
 
 def _coordinate_search(problem: Problem[JobShop]) -> Found | None:
     allowed = Periods(problem)
-    judge = Judge(problem, allowed)
+    scorer = Scorer(problem, allowed)
     if problem.method not in ("auto", "simulation"):
-        return judge.verdict(_refine(judge, allowed.start, _RELATIVE_STRIDES))
+        return scorer.verdict(_refine(scorer, allowed.start, _RELATIVE_STRIDES))
     periods = analytic_periods(problem, allowed)
     steps = np.where(allowed.steps > 0, allowed.steps, _USUAL_STEP * periods)
     for count in _SIMULATED_STRIDES:
-        periods = _descend(judge, periods, count * steps)
+        periods = _descend(scorer, periods, count * steps)
     return None
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.notation.numbers import LARGEST
+from solvers.core.search.judges import ByMethod, Judge, StandIn
 from solvers.core.search.problem import Found, Problem
+from solvers.core.search.ranking import Rank
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
-from solvers.core.watch import checkpoint
 from solvers.job_shop.layout import Layout
 from solvers.job_shop.queueing_network import Network
 from solvers.job_shop.scenario import JobShop
@@ -88,8 +89,21 @@ class Periods:
         return design
 
 
-class Judge:
-    """Scores sets of periods by one method; lower is better.
+class _NetworkCost(StandIn[Floats]):
+    """The cost on the queueing network, where the only limits that periods can miss are those on the loads."""
+
+    def __init__(self, allowed: Periods) -> None:
+        super().__init__()
+        self._allowed, self._network = allowed, Network(allowed.layout)
+
+    def rank(self, periods: Floats) -> Rank:
+        self.spend()
+        excess = self._allowed.crowding(periods).max() - 1
+        return Rank(0.0, self._network.cost(periods)) if excess <= 1e-12 else Rank(excess, math.inf)
+
+
+class Scorer:
+    """Gives sets of periods one figure each, by one method; lower is better.
 
     For the least cost on the queueing network it is `quick`: it solves the network directly, builds no scenario, and
     spends no candidate but on the `milestone`s, which show the search's progress.
@@ -99,18 +113,11 @@ class Judge:
         self.allowed, self._decides = allowed, method in (None, problem.method)
         self._problem = problem if self._decides else problem.using(method)
         self.quick = self._problem.method == NETWORK and is_plain(problem.goal)
-        self._network = Network(allowed.layout)
+        self._judge: Judge[Floats] = _NetworkCost(allowed) if self.quick else ByMethod(self._problem, allowed.design)
 
     def scores(self, candidates: Sequence[Floats]) -> list[float]:
-        if not self.quick:
-            trials = self._problem.try_all(self.allowed.design(periods) for periods in candidates)
-            return [trial.score if trial.feasible else _MISSED * (1 + trial.shortfall) for trial in trials]
-        checkpoint()
-        excesses = (self.allowed.crowding(periods).max() - 1 for periods in candidates)
-        return [
-            self._network.cost(periods) if excess <= 1e-12 else _MISSED * (1 + excess)
-            for periods, excess in zip(candidates, excesses, strict=True)
-        ]
+        ranks = self._judge.ranks(candidates)
+        return [rank.score if rank.feasible else _MISSED * (1 + rank.shortfall) for rank in ranks]
 
     def score(self, periods: Floats) -> float:
         return self.scores([periods])[0]
@@ -141,4 +148,4 @@ def period_search(
 
 
 def is_better(score: float, other: float) -> bool:
-    return score < other and not math.isclose(score, other, rel_tol=1e-9)
+    return Rank(0.0, score).beats(Rank(0.0, other))

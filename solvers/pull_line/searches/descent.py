@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 
 from solvers.core.notation.keys import Entry, split_path
-from solvers.core.search.local import Neighbours, Worth, climb, paired_moves, shifted, single_moves
+from solvers.core.search.local import Acceptance, Neighbours, climb, paired_moves, shifted, single_moves
 from solvers.core.search.problem import Problem, Trial
 from solvers.core.search.space import Design, Level, Space
 from solvers.pull_line.scenario import PullLine
@@ -60,12 +60,12 @@ def stride(problem: Problem[PullLine], start: Design) -> Trial:
 
     is_exact = problem.try_one(start).method == "exact"
     least_gain = 0.0 if is_exact else _VISIBLE * problem.request.simulation.precision
-    return climb(problem, start, (together, partial(_near_pairs, line)), Worth(objective=least_gain))
+    return climb(problem, start, (together, partial(_near_pairs, line)), Acceptance(objective=least_gain))
 
 
-def _within_reach(best: Trial) -> Worth:
+def _within_reach(best: Trial) -> Acceptance:
     """With too few cards at the last stage, ever more cards before it creep towards a limit that they never reach."""
-    return Worth(shortfall=0.01, ceiling=best.score + abs(best.score) / 2 if best.feasible else math.inf)
+    return Acceptance(shortfall=0.01, ceiling=best.score + abs(best.score) / 2 if best.feasible else math.inf)
 
 
 def _runs(line: PullLine, space: Space, design: Design) -> Iterator[Design]:

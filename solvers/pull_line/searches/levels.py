@@ -7,10 +7,11 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from solvers.core.answers.wording import amount, figure
-from solvers.core.declaration.settings import Goal, Limit
+from solvers.core.declaration.settings import Goal
 from solvers.core.errors import RefusalError, UnstableError
 from solvers.core.notation.keys import covers, split_key
 from solvers.core.notation.units import PARTS_RATE
+from solvers.core.search.limits import floor_on, limits_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Space
 from solvers.pull_line.open_queues import mean_of, quantile, station_laws, total_law
@@ -92,7 +93,7 @@ def _fixed_beyond(path: str, given: Mapping[str, int | None], pairs: list[tuple[
 def _first_guess(line: PullLine, goal: Goal) -> tuple[Design, int]:
     """Levels from the stations as open queues, and a ceiling far above any level that the goal should need."""
     capacity = line.bottleneck.capacity
-    rate = line.rate or goal.subject_to.get("throughput", Limit(min=0)).min or 0.8 * capacity
+    rate = line.rate or floor_on(goal, "throughput") or 0.8 * capacity
     laws = station_laws(line, min(rate, (0.95 if line.max_backlog else 0.999) * capacity))
     queues, service = iter(laws), _service_level(line, goal)
     stages = [total_law([next(queues) for _ in stage.stations]) for stage in line.stages]
@@ -118,11 +119,9 @@ def _service_level(line: PullLine, goal: Goal) -> float:
         levels.append(
             line.backorder_cost / (line.backorder_cost + (line.stages[-1].output_cost or line.backorder_cost / 99))
         )
-    for name, limit in goal.subject_to.items():
-        if name == "fill_rate" and limit.min:
-            levels.append(limit.min)
-        elif split_key(name)[0] in _SHORTAGES and limit.max:
-            levels.append(max(0.5, 1 - limit.max))
+    if fill_rate := floor_on(goal, "fill_rate"):
+        levels.append(fill_rate)
+    levels += [max(0.5, 1 - limit.max) for limit in limits_on(goal, *_SHORTAGES).values() if limit.max]
     return min(max(levels, default=_USUAL_SERVICE), 1 - 1e-12)
 
 
