@@ -31,11 +31,12 @@ def independent_yield(line: FlowLine) -> float:
 def line_figures(line: FlowLine, throughput: Any, wip: Any = None, good_throughput: Any = None) -> dict[str, Any]:
     """The whole line's metrics. The arguments are numbers or, from a simulation, arrays of them."""
     good = throughput * independent_yield(line) if good_throughput is None else good_throughput
+    unspoiled = independent_yield(line) if good_throughput is None else np.divide(good, throughput)
     rates, mix = capacities(line), line.product_mix
     figures = {
         "throughput": throughput,
         "good_throughput": good,
-        "yield": independent_yield(line) if good_throughput is None else np.divide(good, throughput),
+        "yield": unspoiled * math.prod(1 - station.scrap for station in line.stations),
         "line_efficiency": throughput / min(rates),
         "wip": wip,
         "flow_time": None if wip is None else np.divide(wip, throughput),
@@ -46,7 +47,7 @@ def line_figures(line: FlowLine, throughput: Any, wip: Any = None, good_throughp
     if mix:
         figures["mix_cycle_time"] = np.divide(sum(mix.lots), throughput)
         figures |= {key("throughput", product): share * throughput for product, share in mix.shares.items()}
-    return {**figures, **_money(line, throughput)}
+    return {**figures, **_money(line, throughput, good)}
 
 
 def investment(line: FlowLine) -> float:
@@ -58,14 +59,14 @@ def investment(line: FlowLine) -> float:
     return total
 
 
-def _money(line: FlowLine, throughput: Any) -> Mapping[str, Any]:
+def _money(line: FlowLine, throughput: Any, good: Any) -> Mapping[str, Any]:
     spent, prices = investment(line), line.economics
     if not spent and not prices:
         return {}
     figures = {"investment": spent, "productivity_index": throughput / spent if spent else None}
     if prices and prices.operating_time and prices.years:
         annuity = sum((1 + prices.discount_rate) ** -year for year in range(1, prices.years + 1))
-        extra_parts = prices.operating_time * (throughput - prices.baseline.throughput) * annuity
+        extra_parts = prices.operating_time * (good - prices.baseline.throughput) * annuity
         extra_cost = spent - prices.baseline.investment
         figures["npv"] = None if prices.margin is None else prices.margin * extra_parts - extra_cost
         figures["break_even_margin"] = extra_cost / extra_parts if np.all(extra_parts > 0) else None

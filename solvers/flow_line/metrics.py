@@ -2,9 +2,10 @@
 
 from solvers.core.answers.display import Bars
 from solvers.core.answers.metric import Metric
-from solvers.core.notation.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME
+from solvers.core.notation.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME, Unit
 
 _STATION = ("station",)
+_RATE_FOR_MONEY = Unit("parts", time=-1, per_investment=True)
 
 METRICS = (
     Metric(
@@ -16,7 +17,7 @@ METRICS = (
         ("", "product"),
     ),
     Metric("good_throughput", "Good throughput", PARTS_RATE, "Output that no station spoiled.", "higher"),
-    Metric("yield", "Yield", SHARE, "The good share of the output.", "higher", floor=1e-4),
+    Metric("yield", "Yield", SHARE, "Good parts out over parts started.", "higher", floor=1e-4),
     Metric("line_efficiency", "Line efficiency", SHARE, "Throughput over the lowest station capacity.", "higher"),
     Metric(
         "wip", "Work in process", PARTS, "Parts between starting on the first station and leaving the last.", "lower"
@@ -36,10 +37,19 @@ METRICS = (
     ),
     Metric("investment", "Investment", MONEY, "The lump sum, and all priced places, pallets and machines.", "lower"),
     Metric(
-        "productivity_index", "Productivity index", PARTS_RATE, "Throughput for each unit invested.", "higher", floor=0
+        "productivity_index",
+        "Productivity index",
+        _RATE_FOR_MONEY,
+        "Throughput over the investment.",
+        "higher",
+        floor=0,
     ),
     Metric(
-        "npv", "Net present value", MONEY, "Discounted margin less investment, both beyond the baseline's.", "higher"
+        "npv",
+        "Net present value",
+        MONEY,
+        "The discounted margin of the good parts less the investment, both beyond the baseline's.",
+        "higher",
     ),
     Metric("break_even_margin", "Break-even margin", MONEY, "The margin at which the net present value is 0.", "lower"),
     Metric(

@@ -72,7 +72,9 @@ class SharedBuffer(Record):
 
 
 class Baseline(Record):
-    throughput: Annotated[Rate, About("Throughput", "What the line to compare with makes.", PARTS_RATE)] = 0.0
+    throughput: Annotated[
+        Rate, About("Throughput", "The good parts that the line to compare with makes.", PARTS_RATE)
+    ] = 0.0
     investment: Annotated[Amount, About("Investment", "What the line to compare with costs.", MONEY)] = 0.0
 
 
@@ -83,7 +85,7 @@ class Economics(Record):
         0.0
     )
     pallet_cost: Annotated[Amount, About("Cost of a pallet", "The price of one pallet.", MONEY)] = 0.0
-    margin: Annotated[Number | None, About("Margin", "A part's price less its variable cost.", MONEY)] = None
+    margin: Annotated[Number | None, About("Margin", "A good part's price less its variable cost.", MONEY)] = None
     operating_time: Annotated[PositiveTime | None, About("Operating time", "The time worked in a year.", TIME)] = None
     years: Annotated[
         Annotated[PositiveCount, Field(le=200)] | None, About("Years", "Whole years over which the line earns.")

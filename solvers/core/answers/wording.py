@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from solvers.core.answers.metric import Measured
@@ -28,6 +29,10 @@ def amount(estimate: Estimate | float, unit: Unit, time_unit: str) -> str:
     value, half_width = (estimate.value, estimate.half_width) if isinstance(estimate, Estimate) else (estimate, None)
     if unit.share:
         return f"{figure(100 * value, half_width and 100 * half_width)}%"
+    if unit.per_investment and 0 < abs(value) < 1:
+        money = 1000 ** math.ceil(-math.log10(abs(value)) / 3)
+        scaled = Estimate(money * value, half_width and money * half_width)
+        return f"{amount(scaled, replace(unit, per_investment=False), time_unit)} for each {money:,} invested"
     number, (noun, space, rest) = figure(value, half_width), unit.words(time_unit).partition(" ")
     return f"{number} {noun.removesuffix('s') if number == '1' else noun}{space}{rest}".rstrip()
 

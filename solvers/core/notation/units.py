@@ -1,6 +1,6 @@
 """Time units, and the units of fields and metrics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from solvers.core.errors import InputError
@@ -40,12 +40,15 @@ class Unit:
     noun: str = ""
     time: int = 0
     share: bool = False
+    per_investment: bool = False
 
     def words(self, time_unit: str) -> str:
         """'parts a minute', 'minutes', '%'. A share is stored as a fraction and shown times 100."""
         word = TIME_WORDS.get(time_unit, time_unit)
         if self.share:
             return "%"
+        if self.per_investment:
+            return f"{replace(self, per_investment=False).words(time_unit)} for each unit invested"
         if self.time > 0:
             return f"{word}s"
         if self.time < 0:

@@ -5,7 +5,9 @@ import random
 
 import pytest
 
+from solvers.core.answers.wording import amount
 from solvers.core.errors import InputError, RefusalError
+from solvers.flow_line import MODEL
 from tests.lines import line, random_line
 from tests.support import assert_agree, exponential, solve
 
@@ -98,6 +100,21 @@ def test_travel_from_the_shared_buffer_is_free_until_the_buffer_runs_dry(travel,
 def test_a_single_shift_starts_empty():
     result = solve(line(*[{"process_time": 2}] * 3), warmup=0, horizon=100, replications=2)
     assert result["throughput"] == pytest.approx(48 / 100)
+
+
+@pytest.mark.parametrize(("material", "method"), [("parts", "simulation"), ("fluid", "simulation"), ("fluid", "exact")])
+def test_yield_is_good_parts_out_over_parts_started(material, method):
+    stations = {"process_time": 1, "scrap": 0.3, "buffer": 2}, {"process_time": 0.5, "quality": {"yield": 0.9}}
+    result = solve(line(*stations, material=material), method)
+    assert_agree(result, {"yield": 0.63, "good_throughput": 0.63, "throughput": 0.7})
+
+
+def test_only_good_parts_earn():
+    prices = {"fixed_investment": 800_000, "margin": 10, "operating_time": 10_000, "years": 1}
+    result = solve(line({"process_time": exponential(1), "quality": {"yield": 0.8}}, economics=prices), "exact")
+    assert [result["npv"], result["break_even_margin"]] == pytest.approx([80_000 - 800_000, 100])
+    said = amount(result["productivity_index"], MODEL.metric("productivity_index").unit, "min")
+    assert said == "1.25 parts a minute for each 1,000,000 invested"
 
 
 def test_money():
