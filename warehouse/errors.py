@@ -14,6 +14,8 @@ _HELD = re.compile(r"set lock on file|already open in|used by another process|di
 _HOLDER = re.compile(r"(?:held|open) in\s+(.+? \(PID \d+\))")
 _FULL = re.compile(r"no space left|not enough space|disk is full|quota exceeded|file too large", re.IGNORECASE)
 _DAMAGED = re.compile(r"corrupt|not a valid|not read (all|enough) bytes", re.IGNORECASE)
+# What DuckDB makes of Ctrl-C.
+INTERRUPTED = "Query interrupted"
 
 
 class WarehouseError(LinewrightError):
@@ -35,6 +37,10 @@ def explained(file: Path) -> Iterator[None]:
         if not _FULL.search(str(error)):
             raise
         raise _explain(error, file) from error
+    except RuntimeError as error:
+        if str(error) != INTERRUPTED:
+            raise
+        raise KeyboardInterrupt from None
 
 
 def _explain(error: Exception, file: Path) -> WarehouseError:

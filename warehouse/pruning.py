@@ -7,7 +7,6 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
 from solvers.core.errors import RefusalError
@@ -15,7 +14,7 @@ from warehouse import deleted, inbox
 from warehouse.deleted import Deleted
 from warehouse.errors import WarehouseError, explained
 from warehouse.live import any_alive
-from warehouse.session import Session
+from warehouse.session import Session, connect, literal
 from warehouse.store import Warehouse
 
 _NEEDED = """
@@ -109,17 +108,12 @@ def _needed_by_the_bin(session: Session) -> dict[str, str]:
 
 
 def _copy(file: Path, draft: Path) -> None:
-    settings: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
-    with explained(file), closing(duckdb.connect(str(file), config=settings)) as connection:
+    with explained(file), closing(connect(file)) as connection:
         # No write-ahead log may be left beside either file, where it would be taken for the other's.
         connection.execute("CHECKPOINT")
-        connection.execute(f"ATTACH {_literal(draft)} AS compact")
+        connection.execute(f"ATTACH {literal(draft)} AS compact")
         connection.execute(f"COPY FROM DATABASE {file.stem} TO compact")
         connection.execute("CHECKPOINT compact")
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
 
 
 def _discard(draft: Path) -> None:

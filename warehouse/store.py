@@ -1,11 +1,13 @@
 """The data folder, and how processes take turns with its DuckDB file.
 
 DuckDB admits one writing process or many reading ones, never both. So every connection is short, and is made under a
-read-write lock. A turnstile in front of that lock lets a waiting writer stop new readers, who would starve it.
+read-write lock. A turnstile in front of that lock lets a waiting writer stop new readers, who would starve it. If
+the readers inside do not leave, as during a backup, the writer stands back from time to time, and lets others read.
 """
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
@@ -18,6 +20,8 @@ from warehouse.errors import HeldError, WarehouseError, explained
 from warehouse.session import Session
 
 PATIENCE = 120.0
+# How long a waiting writer keeps new readers out, and how long it then lets them in.
+_SECONDS_SHUT, _SECONDS_OPEN = 2.0, 2.0
 
 
 class Warehouse:
@@ -79,12 +83,28 @@ class Warehouse:
         locks = self.room("locks")
         try:
             with closing(ReadWriteLock(locks / "warehouse.lock", timeout=patience, is_singleton=False)) as lock:
-                with FileLock(locks / "turnstile.lock", timeout=patience, poll_interval=0.002):
-                    (lock.acquire_read if shared else lock.acquire_write)(timeout=patience)
+                turnstile = FileLock(locks / "turnstile.lock", timeout=patience, poll_interval=0.002)
+                if shared:
+                    with turnstile:
+                        lock.acquire_read(timeout=patience)
+                else:
+                    _wait_to_write(lock, turnstile, patience)
                 yield
         except Timeout:
-            raise HeldError(
-                f"{self.file} is busy with a long query. Let that end, or stop it, and try again."
-            ) from None
+            raise HeldError(f"{self.file} is busy, perhaps with a backup. Let that end, and try again.") from None
         except sqlite3.Error as error:
             raise WarehouseError(f"The lock in {locks} cannot be taken: {error}.") from error
+
+
+def _wait_to_write(lock: ReadWriteLock, turnstile: FileLock, patience: float) -> None:
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            with turnstile:
+                lock.acquire_write(timeout=min(_SECONDS_SHUT, patience))
+        except Timeout:
+            if time.monotonic() + _SECONDS_OPEN > deadline:
+                raise
+            time.sleep(_SECONDS_OPEN)
+        else:
+            return
