@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from solvers.core.errors import LinewrightError
 
@@ -12,10 +13,12 @@ if TYPE_CHECKING:
 __all__ = ["LinewrightError", "run", "solve"]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # Imported on first use, so that a command loads only what it needs.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from pipelines import api
-
-    return getattr(api, name)
+    try:
+        return getattr(import_module("pipelines.api"), name)
+    except ImportError:
+        import_module("linewright")  # It explains the usual cause: a user's module with the name of one of ours.
+        raise

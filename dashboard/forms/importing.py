@@ -51,6 +51,7 @@ def _show_dialog(form: Form, location: Location, shape: Shape, about: About) -> 
     records = _read(file.getvalue(), file.name, shape) if file else _read(text, "The pasted table", shape)
     if records is None:
         return
+    show_warnings(records.notes)
     if records.unused:
         show_warnings([f"No field matches {listed(f'“{name}”' for name in records.unused)}, so that is left out."])
     columns, first = columns_for(item, about, records.entries, False), records.entries[:_ROWS_PREVIEWED]

@@ -2,11 +2,12 @@
 
 import argparse
 import io
+import logging
 import os
 import sys
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from solvers.core.errors import LinewrightError
@@ -38,10 +39,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    status = _carry_out(_parser(words[0] if words else None).parse_args(words or ["--help"]))
+    with _saying_what_is_read():
+        status = _carry_out(_parser(words[0] if words else None).parse_args(words or ["--help"]))
     if argv is None and "prefect" in sys.modules:
         _exit_soon(status)
     return status
+
+
+@contextmanager
+def _saying_what_is_read() -> Iterator[None]:
+    log, handler = logging.getLogger("linewright.reading"), logging.StreamHandler(sys.stderr)
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+        log.propagate = True
 
 
 def _exit_soon(status: int) -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from pipelines.analysis.evidence.results import Evidence
@@ -15,6 +16,7 @@ from pipelines.studies.solving import Outcome
 from solvers.core.answers.result import Estimate, Result
 from solvers.core.answers.wording import amount, figure, listed, metric_label, path_label, summary, value_label
 from solvers.core.declaration import paths
+from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
 from solvers.core.notation.units import Unit
 
@@ -30,11 +32,22 @@ def progress_line(task: str) -> Iterator[Callable[[str], None]]:
         if sys.stderr.isatty():
             print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
 
+    def report(progress: str) -> None:
+        if progress == COMPILING:
+            show("")
+            _say_once(f"{COMPILING}.")
+        show(f"{task}: {'compiling' if progress == COMPILING else progress}")
+
     show(task)
     try:
-        yield lambda progress: show(f"{task}: {progress}")
+        yield report
     finally:
         show("")
+
+
+@cache
+def _say_once(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 def print_outcomes(grid: Grid, outcomes: Sequence[Outcome]) -> None:

@@ -10,6 +10,7 @@ import polars as pl
 
 from pipelines.runs import planning
 from pipelines.runs.chunks import Chunk, Workers
+from pipelines.studies.crashes import crashes_logged_in
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import PASSING_FAULTS
 from solvers.core.watch import Watcher
@@ -48,7 +49,7 @@ class Sweep:
     def run(self) -> bool:
         """Whether it reached the end. However it ends, the jobs that were finished are in the inbox."""
         pool = ThreadPoolExecutor(_MOST_AT_ONCE, "chunk")
-        with self._workers.engaged(self._grid):
+        with self._workers.engaged(self._grid), crashes_logged_in(self._warehouse.folder):
             try:
                 while self._done < len(self._grid) and not self._live.cancelled:
                     self._cores = min(self._workers.count(self._seconds_a_job), _MOST_AT_ONCE)

@@ -1,9 +1,9 @@
 """Answer a study's jobs in this process. The terminal, the flows and the dashboard's quick answer all come here."""
 
-import logging
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from pipelines.studies.crashes import log_crash
 from pipelines.studies.grid.points import Grid, Job
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Result
@@ -34,10 +34,8 @@ class Failure:
         if isinstance(error, LinewrightError):
             kinds = [kind for base, kind in _KINDS.items() if isinstance(error, base)]
             return cls(kinds[0] if kinds else "refused", str(error), getattr(error, "culprit", None))
-        logging.getLogger(__name__).debug("A solver failed", exc_info=error)
-        return cls(
-            "internal", f"Linewright failed on this point ({type(error).__name__}: {error}). Try another method."
-        )
+        what = f"Linewright failed on this point ({type(error).__name__}: {error})."
+        return cls("internal", f"{what} Try another method. {log_crash(error)}")
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,19 @@
 """Lists that a study file gives as `{table: FILE}`. They are read once, when the study is, and become part of it."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from solvers.core.declaration.shapes import Shape
+from solvers.core.declaration.vocabulary import advice_on
 from solvers.core.errors import InputError, at, quoted, unknown
 from solvers.core.notation.keys import key
 from solvers.registry import MODEL_NAMES, get_model
+
+# What was read, and as warnings what was left out or guessed. The command line prints both, and Python the warnings.
+READING = logging.getLogger("linewright.reading")
 
 
 def with_tables(study: Any, folder: Path | None) -> Any:
@@ -67,6 +72,7 @@ def _read(data: Mapping[str, Any], shape: Shape, folder: Path | None) -> list[An
     if folder is None:
         raise InputError("names a table file, which an uploaded study cannot open. Paste or upload the table in Build.")
     # Imported here, as polars would slow down every study that has no table.
+    from pipelines.tables.headers import split_header
     from pipelines.tables.options import TableFile
     from pipelines.tables.reading import file_content
     from pipelines.tables.records import read_records
@@ -76,8 +82,12 @@ def _read(data: Mapping[str, Any], shape: Shape, folder: Path | None) -> list[An
     records = read_records(file_content(folder / given.table), shape, given.table, given, given.columns)
     if records.unused:
         header = quoted(records.unused[0])
-        raise InputError(
-            f"in {given.table}, the column {header} matches no field. "
-            f"Give its field with columns: {{{header}: FIELD}}, or skip it with columns: {{{header}: null}}."
-        )
+        advice = advice_on(split_header(records.unused[0])[0], shape.item or shape)
+        problem = f"in {given.table}, the column {header} matches no field."
+        remedy = f"Give its field with columns: {{{header}: FIELD}}, or skip it with columns: {{{header}: null}}."
+        raise InputError(" ".join(filter(None, (problem, advice, remedy))))
+    roles = ", ".join(f"{quoted(header)} as {field}" for header, field in records.matched.items())
+    READING.info("%s: read %s.", given.table, roles)
+    for note in records.notes:
+        READING.warning("%s: %s", given.table, note)
     return records.entries

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipelines.tables.cells import unit_in, words_of
 from solvers.core.declaration.shapes import Declared, Shape
+from solvers.core.declaration.vocabulary import OTHER_WORDS
 from solvers.core.notation.units import PLAIN, Unit
 
 Words = tuple[str, ...]
@@ -13,32 +14,24 @@ Words = tuple[str, ...]
 EACH, KEY = "*", "?"
 
 _NOTE = re.compile(r"\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])\s*$")
-_OTHER_WORDS = {
-    "process_time": ("cycle time", "processing time", "run time", "ct"),
-    "buffer": ("buffer size", "buffer capacity", "buffer places"),
-    "machines": ("number of machines", "no of machines"),
-    "setup_time": ("setup", "changeover", "changeover time"),
-    "station": ("work center", "work centre", "workstation", "machine"),
-    "target_service_level": ("service level",),
-    "demand": ("forecast",),
-    "target_fill_rate": ("fill rate", "service level"),
-    "failures": ("failure mode", "reason"),
-    "feeds": ("parent", "goes into"),
-    "dist": ("family",),
-}
 
 
 @dataclass(frozen=True)
 class Slot:
-    """Where a column's cells go. `guesses` grows with each field that the header leaves out or names loosely."""
+    """Where a column's cells go. `guesses` grows with each field that the header leaves out or names loosely.
+
+    `named` is the field that the header does name, and `needed` whether that field's record cannot do without it.
+    """
 
     steps: tuple[str, ...]
     shape: Shape
     unit: Unit = PLAIN
     guesses: int = 0
+    named: str = ""
+    needed: bool = False
 
     def under(self, step: str, guessed: int = 0) -> "Slot":
-        return Slot((step, *self.steps), self.shape, self.unit, self.guesses + guessed)
+        return replace(self, steps=(step, *self.steps), guesses=self.guesses + guessed)
 
     def __str__(self) -> str:
         return ".".join("(key)" if step == KEY else step.removeprefix("=") for step in self.steps if step != EACH)
@@ -98,7 +91,8 @@ def _match_field(text: str, declared: Declared, unit: Unit | None) -> Iterator[S
     unit = unit if unit and declared.about.unit.time else declared.about.unit
     for name, inexact in _names(declared):
         if (rest := _after(text, name)) is not None:
-            yield from (slot.under(declared.name, 2 * inexact) for slot in _match(rest, declared.shape, unit))
+            for slot in _match(rest, declared.shape, unit):
+                yield replace(slot.under(declared.name, 2 * inexact), named=declared.name, needed=declared.required)
     for option in options_of(declared.shape):
         if option.kind == "mapping":
             owners = map(words_of, declared.about.referred)
@@ -123,10 +117,10 @@ def _own(shape: Shape, unit: Unit) -> Iterator[Slot]:
 def _names(declared: Declared) -> Iterator[tuple[Words, bool]]:
     yield (name := words_of(declared.name)), False
     yield words_of(declared.about.label), False
-    others = _OTHER_WORDS.get(declared.name, ())
+    others = OTHER_WORDS.get(declared.name, ())
     if any(option.item for option in options_of(declared.shape)):
         yield _singular(name), True
-        others += _OTHER_WORDS.get(declared.name.removesuffix("s"), ())
+        others += OTHER_WORDS.get(declared.name.removesuffix("s"), ())
     yield from ((words_of(other), True) for other in others)
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from difflib import get_close_matches
 from typing import NamedTuple, Protocol, Self, TypeVar
 
-_LONGEST_LIST = 12
+from solvers.core.spelling import nearest
+
+_LONGEST_LIST = 25
 _LONGEST_QUOTE = 60
 
 
@@ -81,12 +82,11 @@ def quoted(value: object) -> str:
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """Say that `name` is not a known `what`, and suggest the nearest one."""
+    """Say that `name` is not a known `what`, and suggest the one that it misspells, or else list them."""
     names = list(known)
-    folded = {candidate.casefold(): candidate for candidate in names}
     opening = f"there is no {what} {quoted(name)}."
-    if nearest := get_close_matches(str(name)[:_LONGEST_QUOTE].casefold(), folded, n=1, cutoff=0.5):
-        return f"{opening} Did you mean {folded[nearest[0]]!r}?"
+    if meant := nearest(str(name), names):
+        return f"{opening} Did you mean {meant!r}?"
     if not names:
         return opening
     rest = ", …" if len(names) > _LONGEST_LIST else "."

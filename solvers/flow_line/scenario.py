@@ -17,6 +17,7 @@ from solvers.core.declaration.fields import (
     PositiveCount,
     PositiveTime,
     Rate,
+    Ratio,
     Record,
     Time,
 )
@@ -90,7 +91,9 @@ class Economics(Record):
     years: Annotated[
         Annotated[PositiveCount, Field(le=200)] | None, About("Years", "Whole years over which the line earns.")
     ] = None
-    discount_rate: Annotated[Amount, About("Discount rate", "The rate for one year, such as 0.1.", SHARE)] = 0.0
+    discount_rate: Annotated[
+        Ratio, Field(ge=0), About("Discount rate", "The rate for one year, such as 0.1.", SHARE)
+    ] = 0.0
     baseline: Annotated[Baseline, About("Baseline", "The line to compare with; by default, none.")] = Baseline()
 
 

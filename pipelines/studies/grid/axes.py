@@ -14,7 +14,7 @@ from solvers.core.declaration.scenario import Scenario
 from solvers.core.declaration.shapes import Shape, tidy
 from solvers.core.errors import InputError, at, unknown
 from solvers.core.notation.keys import join_path, split_path
-from solvers.core.notation.numbers import read_number, read_rate, read_time
+from solvers.core.notation.numbers import read_number, read_rate, read_ratio, read_time
 from solvers.core.notation.units import PLAIN, Unit
 
 MOST_POINTS = 1_000_000
@@ -137,12 +137,16 @@ def _factor(value: object) -> float:
 def read_quantity(value: object, unit: Unit, time_unit: str) -> float:
     if unit.time:
         return read_time(value, time_unit) if unit.time > 0 else read_rate(value, time_unit)
-    return read_number(value)
+    return read_ratio(value) if unit.share else read_number(value)
 
 
 def _converted(step: Any, unit: Unit, time_unit: str) -> Any:
     """'45 s' as a number in the study's unit, so that it can be plotted. Other text is left for its field to judge."""
-    return read_quantity(step, unit, time_unit) if isinstance(step, str) and step[:1].isdigit() and unit.time else step
+    return (
+        read_quantity(step, unit, time_unit)
+        if isinstance(step, str) and step[:1].isdigit() and (unit.time or unit.share)
+        else step
+    )
 
 
 def _range(written: Mapping[str, Any], unit: Unit, time_unit: str, room: int) -> list[Any]:

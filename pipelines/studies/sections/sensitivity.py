@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from solvers.core.declaration.fields import About, Amount, Name, Number, PositiveCount, Record
+from solvers.core.declaration.fields import About, Amount, Name, PositiveCount, Record, Target
 from solvers.core.declaration.settings import Names
 from solvers.core.errors import InputError
 from solvers.core.notation.units import SHARE
@@ -40,7 +40,7 @@ class Sensitivity(Record):
         Annotated[Names, Field(max_length=100)] | None,
         About("Inputs", "Paths of the fields to move down and up, one at a time."),
     ] = None
-    change: Annotated[Number, Field(gt=0, lt=1), About("Change", "How far each input is moved.", SHARE)] = 0.1
+    change: Annotated[Target, About("Change", "How far each input is moved.", SHARE)] = 0.1
     ranges: Annotated[dict[Name, Range], About("Ranges", "Inputs known only as ranges, by path.")] = Field(
         default_factory=dict
     )

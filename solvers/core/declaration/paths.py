@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from solvers.core.declaration.shapes import Declared, Shape
+from solvers.core.declaration.vocabulary import unknown_field
 from solvers.core.errors import InputError, unknown
 from solvers.core.notation.keys import Entry, Step, join_path, split_path
 
@@ -64,7 +65,7 @@ def _entered_by(shape: Shape, step: Step, node: object = None) -> Shape:
 
 def _field(shape: Shape, step: Step) -> Declared:
     if step not in shape.fields:
-        raise InputError(unknown("field", step, shape.fields))
+        raise InputError(unknown_field(step, shape))
     return shape.fields[str(step)]
 
 

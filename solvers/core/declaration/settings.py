@@ -10,11 +10,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from solvers.core.declaration.fields import (
     About,
     Name,
-    Number,
     PositiveAmount,
     PositiveCount,
     PositiveTime,
+    Ratio,
     Record,
+    Target,
     Time,
 )
 from solvers.core.errors import InputError
@@ -42,8 +43,7 @@ _Whole = Annotated[int, BeforeValidator(read_number)]
 class Simulation(Record):
     seed: Annotated[_Whole, Field(ge=0), About("Seed", "The same seed gives the same answer.", advanced=True)] = 1
     precision: Annotated[
-        Number,
-        Field(gt=0, lt=1),
+        Target,
         About("Precision", "Simulate until the 95% half-width is this share of the value.", SHARE),
     ] = 0.005
     warmup: Annotated[
@@ -73,8 +73,8 @@ class Simulation(Record):
 
 
 class Limit(Record):
-    min: Annotated[Number | None, About("At least", "The lowest value allowed.")] = None
-    max: Annotated[Number | None, About("At most", "The highest value allowed.")] = None
+    min: Annotated[Ratio | None, About("At least", "The lowest value allowed.")] = None
+    max: Annotated[Ratio | None, About("At most", "The highest value allowed.")] = None
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -14,7 +14,7 @@ from pydantic_core import CoreSchema, core_schema
 from solvers.core.declaration.fields import About, Record, Written
 from solvers.core.declaration.random_fields import Random
 from solvers.core.errors import InputError
-from solvers.core.notation.numbers import CrammedList, number_in
+from solvers.core.notation.numbers import CrammedList, number_in, percentage_in
 from solvers.core.notation.units import PLAIN, TIME
 from solvers.core.probability.distributions import FAMILIES, is_list, is_quantity
 
@@ -155,6 +155,8 @@ def tidy(data: Any, shape: Shape) -> Any:
     if shape.kind == "text" and isinstance(data, bool | int | float):
         return str(data).lower()
     if isinstance(data, str) and shape.kind in ("number", "integer", "distribution"):
+        if shape.maximum == 1 and (share := percentage_in(data)) is not None:
+            return share
         return data if (number := number_in(data)) is None else number
     if isinstance(data, str) and shape.kind == "flag":
         return _FLAGS.get(data.lower(), data)

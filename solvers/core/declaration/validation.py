@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from solvers.core.declaration.fields import Record
 from solvers.core.declaration.shapes import Shape, option_tag, shape_of
+from solvers.core.declaration.vocabulary import unknown_field
 from solvers.core.errors import Fault, InputError, quoted, unknown
 from solvers.core.notation.keys import Entry, Step, join_path
 
@@ -58,7 +59,7 @@ def _faults(detail: ErrorDetails, data: object, root: Shape) -> list[Fault]:
     if isinstance(cause := context.get("error"), InputError):
         return list(cause.within(place).faults)
     if detail["type"] == "extra_forbidden":
-        problem = unknown("field", detail["loc"][-1], parent.fields)
+        problem = unknown_field(detail["loc"][-1], parent)
     elif detail["type"] == "missing":
         about = parent.fields[str(detail["loc"][-1])].about
         problem = f"is missing. {about.help}"

@@ -15,7 +15,7 @@ _NUMBER = re.compile(NUMBER)
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*\d,\d")
 _TIME = re.compile(rf"({NUMBER})\s*([A-Za-z]+)")
 _WEEK = ("week", "weeks", "wk")
-_PERCENTAGE = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*%")
+_PERCENTAGE = re.compile(rf"({NUMBER})\s*%")
 _RATE = re.compile(rf"({NUMBER})\s*(?:/|per\s)\s*([A-Za-z]+)")
 
 
@@ -60,7 +60,7 @@ def percentage_in(value: object) -> float | None:
     if not isinstance(value, str) or not (match := _PERCENTAGE.fullmatch(_trimmed(value))):
         return None
     # Moving the point in the text makes 1.1% the very number that 0.011 is.
-    return float(Decimal(str(read_number(match[1]))).scaleb(-2))
+    return float(Decimal(repr(float(match[1]))).scaleb(-2))
 
 
 def read_ratio(value: object) -> float | int:
@@ -71,7 +71,8 @@ def read_ratio(value: object) -> float | int:
 def read_share(value: object) -> float | int:
     """A share, from 0.1 or from '10%'."""
     is_percentage = percentage_in(value) is not None
-    if isinstance(value, str) and not is_percentage and not re.match(r"[-+]?\.?\d[\d.,e+-]*$", _trimmed(value)):
+    is_text = isinstance(value, str) and number_in(value) is None and not _DECIMAL_COMMA.match(_trimmed(value))
+    if is_text and not is_percentage:
         raise InputError(f"{quoted(value)} is not a share. Write it like 0.1 or 10%.")
     share = read_ratio(value)
     if share > 1:
