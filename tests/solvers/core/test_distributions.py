@@ -92,7 +92,7 @@ def test_times_carry_their_own_unit():
         ({"dist": "erlang", "mean": 1, "k": 2.5}, "whole number"),
         ({"dist": "discrete", "values": [1, 2], "probabilities": [0.5, 0.4]}, "add up to 0.9"),
         ("1,5", "decimal comma"),
-        ("3 weeks", "no time unit 'weeks'"),
+        ("3 months", "no time unit 'months'"),
     ],
 )
 def test_mistakes_are_named(written, said):
