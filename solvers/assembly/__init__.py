@@ -1,13 +1,13 @@
 """When to start each operation of an assembly tree whose durations are random (Axsäter 2005)."""
 
-from solvers.assembly import coordinate_search
-from solvers.assembly.choices import CHOICES
-from solvers.assembly.decomposition import DECOMPOSITION, MARKED_UP_DECOMPOSITION
-from solvers.assembly.direct_search import DIRECT_SEARCH
 from solvers.assembly.drawing import draw
 from solvers.assembly.exact import EXACT
 from solvers.assembly.metrics import METRICS
 from solvers.assembly.scenario import Assembly, check
+from solvers.assembly.searches import coordinate_search
+from solvers.assembly.searches.choices import CHOICES
+from solvers.assembly.searches.decomposition import DECOMPOSITION, MARKED_UP_DECOMPOSITION
+from solvers.assembly.searches.direct_search import DIRECT_SEARCH
 from solvers.assembly.simulation import SIMULATION
 from solvers.core.answers.display import Bars
 from solvers.core.declaration.settings import Request

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.assembly import foresight
-from solvers.assembly.lattice import MOST_POINTS, Lattice, first_step
+from solvers.assembly.integration import foresight
+from solvers.assembly.integration.lattice import MOST_POINTS, Lattice, first_step
 from solvers.assembly.metrics import completed, cost_of, measure
-from solvers.assembly.prices import first_plan
+from solvers.assembly.planning.prices import first_plan
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of
 from solvers.core.answers.caution import Caution

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.assembly.prices import replanning
+from solvers.assembly.planning.prices import replanning
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.schedule import schedule
 from solvers.assembly.tree import Tree, tree_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.assembly.prices import first_plan
+from solvers.assembly.planning.prices import first_plan
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of
 from solvers.core.answers.display import Chart, Column, Table

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from solvers.assembly.lattice import ROUND_OFF
+from solvers.assembly.integration.lattice import ROUND_OFF
 from solvers.assembly.metrics import completed, measure
-from solvers.assembly.prices import first_plan, replanning
+from solvers.assembly.planning.prices import first_plan, replanning
+from solvers.assembly.planning.stage import cell_edges, packed, responses, settle
 from solvers.assembly.scenario import Assembly
-from solvers.assembly.stage import cell_edges, packed, responses, settle
 from solvers.assembly.tree import Tree, tree_of
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats, Row, Rows

@@ -1,14 +1,15 @@
 """One machine that makes several products in turn, with setups and random yield (Grasman, Olsen and Birge 2008)."""
 
-from solvers.batch_line import lost_sales, newsvendor
-from solvers.batch_line.choices import CHOICES
 from solvers.batch_line.drawing import draw
-from solvers.batch_line.enumeration import ENUMERATION
 from solvers.batch_line.exact import EXACT
-from solvers.batch_line.greedy_expansion import GREEDY_EXPANSION
-from solvers.batch_line.local_search import LOCAL_SEARCH
+from solvers.batch_line.markov import lost_sales
 from solvers.batch_line.metrics import METRICS
 from solvers.batch_line.scenario import BatchLine, check
+from solvers.batch_line.searches import newsvendor
+from solvers.batch_line.searches.choices import CHOICES
+from solvers.batch_line.searches.enumeration import ENUMERATION
+from solvers.batch_line.searches.greedy_expansion import GREEDY_EXPANSION
+from solvers.batch_line.searches.local_search import LOCAL_SEARCH
 from solvers.batch_line.simulation import SIMULATION
 from solvers.batch_line.vacation_decomposition import VACATION_DECOMPOSITION
 from solvers.core.answers.display import Bars

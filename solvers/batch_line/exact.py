@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.batch_line import backorders, lost_sales
+from solvers.batch_line.markov import backorders, lost_sales
+from solvers.batch_line.markov.runs import figures
 from solvers.batch_line.metrics import measure, observe, unused_costs
-from solvers.batch_line.runs import figures
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import typical_cycle
 from solvers.core.answers.caution import Caution

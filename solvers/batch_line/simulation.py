@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.batch_line.counts import power_of_two
+from solvers.batch_line.markov.counts import power_of_two
 from solvers.batch_line.metrics import measure, observe, unused_costs
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import memory_time, typical_base_stocks, typical_cycle

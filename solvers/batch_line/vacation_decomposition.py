@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from solvers.batch_line.counts import binomial, demands_in, enough_to_fill, power_of_two, trimmed
-from solvers.batch_line.memory import remembered
+from solvers.batch_line.markov.counts import binomial, demands_in, enough_to_fill, power_of_two, trimmed
+from solvers.batch_line.markov.memory import remembered
+from solvers.batch_line.markov.runs import MOST_NUMBERS, MOST_WORK, figures, lengths, runs_of, totals
 from solvers.batch_line.metrics import unused_costs
-from solvers.batch_line.runs import MOST_NUMBERS, MOST_WORK, figures, lengths, runs_of, totals
 from solvers.batch_line.scenario import BatchLine, Flow
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known

@@ -15,7 +15,7 @@ from solvers.job_shop.searches.coordinate_search import COORDINATE_SEARCH
 from solvers.job_shop.searches.eoq import CAPACITATED_EOQ, EOQ, LEAST_BOUND
 from solvers.job_shop.searches.scatter_search import SCATTER_SEARCH
 from solvers.job_shop.searches.trace_tuning import TRACE_TUNING
-from solvers.job_shop.simulation import SIMULATION
+from solvers.job_shop.simulation.method import SIMULATION
 
 MODEL = Model(
     name="job_shop",

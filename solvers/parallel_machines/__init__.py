@@ -5,16 +5,16 @@ from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
 from solvers.core.search.problem import Problem
 from solvers.parallel_machines.balance import check_load
-from solvers.parallel_machines.choices import TOOLING, review
 from solvers.parallel_machines.drawing import draw
-from solvers.parallel_machines.enumeration import ENUMERATION, count, has_close_bound
 from solvers.parallel_machines.exact import EXACT, agreed
-from solvers.parallel_machines.local_search import LOCAL_SEARCH
 from solvers.parallel_machines.metrics import METRICS
-from solvers.parallel_machines.optimal import check_optimal
+from solvers.parallel_machines.routing.optimal import check_optimal
+from solvers.parallel_machines.routing.static import check_shares
 from solvers.parallel_machines.scenario import Shop
+from solvers.parallel_machines.searches.choices import TOOLING, review
+from solvers.parallel_machines.searches.enumeration import ENUMERATION, count, has_close_bound
+from solvers.parallel_machines.searches.local_search import LOCAL_SEARCH
 from solvers.parallel_machines.simulation import SIMULATION
-from solvers.parallel_machines.static import check_shares
 from solvers.parallel_machines.threshold_bounds import THRESHOLD_BOUNDS, THRESHOLD_LOWER_BOUND, THRESHOLD_UPPER_BOUND
 
 _QUICK_WORK, _QUICK_CANDIDATE = 2.0, 0.2

@@ -8,12 +8,12 @@ from solvers.core.errors import TooLargeError
 from solvers.core.methods.method import Method
 from solvers.core.notation.units import TIME
 from solvers.parallel_machines.metrics import gauge, with_findings
-from solvers.parallel_machines.optimal import best_routing, rule_tables
+from solvers.parallel_machines.routing.optimal import best_routing, rule_tables
+from solvers.parallel_machines.routing.static import shares_of, shares_table, static_figures
 from solvers.parallel_machines.scenario import Shop, not_exponential
-from solvers.parallel_machines.static import shares_of, shares_table, static_figures
+from solvers.parallel_machines.shortest_queue.truncation import MOST_WORK
+from solvers.parallel_machines.shortest_queue.widening import Bracket, bracket
 from solvers.parallel_machines.threshold_bounds import too_entangled
-from solvers.parallel_machines.truncation import MOST_WORK
-from solvers.parallel_machines.widening import Bracket, bracket
 
 # In process times of the fastest machine.
 _AGREEMENT = 1e-4

@@ -17,7 +17,7 @@ from solvers.core.notation.units import MACHINES, PLAIN, SHARE, TIME
 from solvers.parallel_machines.balance import bottleneck, is_balanced, is_symmetric, named, overload
 from solvers.parallel_machines.layout import Figures, Layout
 from solvers.parallel_machines.scenario import JOBS, Shop
-from solvers.parallel_machines.widening import bracket
+from solvers.parallel_machines.shortest_queue.widening import bracket
 
 _PRODUCTS, _STATIONS = ("", "product"), ("", "station")
 _SMALL = 1e-4

@@ -22,9 +22,9 @@ from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.parallel_machines.balance import bottleneck
 from solvers.parallel_machines.layout import Figures
 from solvers.parallel_machines.metrics import gauge, with_findings
-from solvers.parallel_machines.optimal import TIE, best_routing, rule_tables
+from solvers.parallel_machines.routing.optimal import TIE, best_routing, rule_tables
+from solvers.parallel_machines.routing.static import loads_of, shares_of, shares_table
 from solvers.parallel_machines.scenario import Shop
-from solvers.parallel_machines.static import loads_of, shares_of, shares_table
 
 _ARRIVAL, _PRODUCT, _ROUTE, _PROCESS = range(4)
 _FIRST_RING, _MOST_PLACES = 256, 2**25

@@ -13,8 +13,8 @@ from solvers.core.methods.method import Method
 from solvers.core.notation.units import TIME
 from solvers.parallel_machines.metrics import gauge, waits_of, with_findings
 from solvers.parallel_machines.scenario import JOBS, Shop, not_exponential
-from solvers.parallel_machines.truncation import MOST_WORK, Thresholds, solve_truncated, work
-from solvers.parallel_machines.widening import bracket
+from solvers.parallel_machines.shortest_queue.truncation import MOST_WORK, Thresholds, solve_truncated, work
+from solvers.parallel_machines.shortest_queue.widening import bracket
 
 _SOURCE = "van Houtum, Adan, Wessels and Zijm (2001)"
 # Thresholds below this are hardly ever enough.

@@ -9,10 +9,10 @@ from solvers.core.search.enumeration import ENUMERATION
 from solvers.core.search.problem import Problem
 from solvers.periodic_line.drawing import draw
 from solvers.periodic_line.exact import EXACT, estimated_moves
-from solvers.periodic_line.levels import LEVELS
-from solvers.periodic_line.local_search import LOCAL_SEARCH
 from solvers.periodic_line.metrics import METRICS
 from solvers.periodic_line.scenario import PeriodicLine
+from solvers.periodic_line.searches.levels import LEVELS
+from solvers.periodic_line.searches.local_search import LOCAL_SEARCH
 from solvers.periodic_line.simulation import SIMULATION
 from solvers.periodic_line.stability import check
 

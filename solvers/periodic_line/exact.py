@@ -15,9 +15,9 @@ from solvers.core.markov.stationary import Stationary
 from solvers.core.methods.method import Method
 from solvers.core.notation.units import SHARE, UNITS
 from solvers.core.simulation.streams import Replication
-from solvers.periodic_line.growth import MOST_MOVES, grow
+from solvers.periodic_line.markov.growth import MOST_MOVES, grow
+from solvers.periodic_line.markov.moves import count_moves, finished_goods_law
 from solvers.periodic_line.metrics import measure
-from solvers.periodic_line.moves import count_moves, finished_goods_law
 from solvers.periodic_line.periods import DEMANDED, LATE, OWED, PERIODS_OWING, STOCKS, Run, sources_of
 from solvers.periodic_line.plant import plant_of
 from solvers.periodic_line.scenario import PeriodicLine, level_path

@@ -4,13 +4,13 @@ The model is that of Bispo and Tayur (2001), with unequal loads and skipped step
 """
 
 from solvers.core.model import Model
-from solvers.reentrant_line.choices import CHOICES
-from solvers.reentrant_line.descent import IPA_BFGS, QUANTILE_DESCENT
 from solvers.reentrant_line.drawing import draw
 from solvers.reentrant_line.metrics import CHARTS, METRICS
 from solvers.reentrant_line.pools import check
-from solvers.reentrant_line.priorities import ENUMERATION
 from solvers.reentrant_line.scenario import ReentrantLine
+from solvers.reentrant_line.searches.choices import CHOICES
+from solvers.reentrant_line.searches.descent import IPA_BFGS, QUANTILE_DESCENT
+from solvers.reentrant_line.searches.priorities import ENUMERATION
 from solvers.reentrant_line.simulation import SIMULATION
 
 MODEL = Model(

@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers.core.answers.wording import listed
 from solvers.core.probability import laws
-from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.pools import operations, stability_is_proven
+from solvers.reentrant_line.recursion.line import Levels, Line
 from solvers.reentrant_line.scenario import ReentrantLine
 
 _SAME = 1e-9

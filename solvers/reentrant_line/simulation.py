@@ -17,10 +17,10 @@ from solvers.core.probability import laws
 from solvers.core.simulation.driver import Simulator, simulate
 from solvers.core.simulation.streams import Replication
 from solvers.reentrant_line.cautions import cautions
-from solvers.reentrant_line.line import Levels, Line
 from solvers.reentrant_line.pools import busiest, operations, stability_is_proven
+from solvers.reentrant_line.recursion.line import Levels, Line
+from solvers.reentrant_line.recursion.tape import Demand, Tape, block_length, demand_sources, tapes
 from solvers.reentrant_line.scenario import ReentrantLine
-from solvers.reentrant_line.tape import Demand, Tape, block_length, demand_sources, tapes
 
 _TIE = 1e-9
 _DENSITY_BINS = 8192

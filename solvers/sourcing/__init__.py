@@ -6,13 +6,13 @@ from solvers.core.model import Model
 from solvers.core.simulation.driver import FIRST_REPLICATIONS
 from solvers.sourcing.checks import check
 from solvers.sourcing.drawing import draw
-from solvers.sourcing.exact import EXACT
 from solvers.sourcing.levels import CHOICES, ENUMERATION, review
+from solvers.sourcing.methods.exact import EXACT
+from solvers.sourcing.methods.simulation import SIMULATION
+from solvers.sourcing.methods.static_plan import DETERMINISTIC_EQUIVALENT
 from solvers.sourcing.metrics import METRICS
-from solvers.sourcing.rolling import events_to_solve
+from solvers.sourcing.policies.rolling import events_to_solve
 from solvers.sourcing.scenario import Sourcing
-from solvers.sourcing.simulation import SIMULATION
-from solvers.sourcing.static_plan import DETERMINISTIC_EQUIVALENT
 from solvers.sourcing.timeline import Timeline
 
 

@@ -18,8 +18,8 @@ from solvers.core.search.problem import BudgetSpentError, Found, Problem, Trial
 from solvers.core.search.searchable import Choice, Search
 from solvers.core.search.space import Level, Space
 from solvers.sourcing.checks import check_policy
-from solvers.sourcing.exact import EXACT
-from solvers.sourcing.findings import missed_targets
+from solvers.sourcing.methods.exact import EXACT
+from solvers.sourcing.methods.findings import missed_targets
 from solvers.sourcing.scenario import Sourcing
 from solvers.sourcing.timeline import Timeline
 

@@ -4,19 +4,19 @@ from solvers.core.answers.display import Bars
 from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
 from solvers.core.search.problem import Problem
-from solvers.spares.advice import is_screened
-from solvers.spares.choices import BASE_STOCKS
+from solvers.spares.approximations.marginal_distribution_analysis import MARGINAL_DISTRIBUTION_ANALYSIS
+from solvers.spares.approximations.product_form import PRODUCT_FORM
 from solvers.spares.drawing import draw
-from solvers.spares.enumeration import ENUMERATION, allocations
 from solvers.spares.exact import EXACT, states
-from solvers.spares.exchange import EXCHANGE
-from solvers.spares.greedy import GREEDY
-from solvers.spares.marginal_distribution_analysis import MARGINAL_DISTRIBUTION_ANALYSIS
 from solvers.spares.metrics import METRICS
-from solvers.spares.product_form import PRODUCT_FORM
 from solvers.spares.scenario import Fleet
+from solvers.spares.searches.advice import is_screened
+from solvers.spares.searches.choices import BASE_STOCKS
+from solvers.spares.searches.enumeration import ENUMERATION, allocations
+from solvers.spares.searches.exchange import EXCHANGE
+from solvers.spares.searches.greedy import GREEDY
+from solvers.spares.searches.stocking import Stocking
 from solvers.spares.simulation import SIMULATION
-from solvers.spares.stocking import Stocking
 
 _QUICK_STATES = 60_000
 _QUICK_DESIGNS = 5_000

@@ -6,9 +6,9 @@
 import statistics
 import sys
 
-from solvers.assembly.descent import cost_under
-from solvers.assembly.prices import first_plan
+from solvers.assembly.planning.prices import first_plan
 from solvers.assembly.scenario import Assembly
+from solvers.assembly.searches.descent import cost_under
 from solvers.assembly.tree import tree_of
 from tests.benchmarks.harness import report, report_cost, timed
 from tests.solvers.assembly.orders import CHEAPEST, planned, synthetic, three_levels

@@ -5,9 +5,9 @@
 
 import sys
 
-from solvers.parallel_machines.choices import design_of
-from solvers.parallel_machines.local_search import Guide
 from solvers.parallel_machines.scenario import Shop
+from solvers.parallel_machines.searches.choices import design_of
+from solvers.parallel_machines.searches.local_search import Guide
 from tests.benchmarks.harness import report, report_cost, timed
 from tests.solvers.parallel_machines.plants import common_and_special, lopsided, shop, synthetic, tooling
 from tests.support import solve

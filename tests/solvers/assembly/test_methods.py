@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.assembly.lattice import Lattice, first_step
+from solvers.assembly.integration.lattice import Lattice, first_step
 from solvers.assembly.metrics import cost_of, weights
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import tree_of

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.batch_line.counts import demands_in
+from solvers.batch_line.markov.counts import demands_in
 from solvers.core.probability.distributions import read_distribution
 from tests.solvers.batch_line.plants import alike, mixed, published
 from tests.support import assert_agree, exponential, solve

@@ -6,8 +6,8 @@ import scipy
 
 from solvers.core.errors import RefusalError
 from solvers.core.markov.stationary import stationary
-from solvers.parallel_machines import truncation
 from solvers.parallel_machines.scenario import Shop
+from solvers.parallel_machines.shortest_queue import truncation
 from tests.solvers.parallel_machines.plants import common_and_special, lopsided, shop, synthetic
 from tests.support import assert_agree, solve
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from solvers.core.errors import RefusalError, UnstableError
-from solvers.parallel_machines.enumeration import _pooled_bounds
 from solvers.parallel_machines.layout import Layout
 from solvers.parallel_machines.scenario import Shop
-from solvers.parallel_machines.shared_queue import SharedQueue
+from solvers.parallel_machines.searches.enumeration import _pooled_bounds
+from solvers.parallel_machines.searches.shared_queue import SharedQueue
 from tests.solvers.parallel_machines.plants import shop, synthetic, tooling
 from tests.support import solve
 

@@ -12,7 +12,7 @@ from solvers.core.simulation.statistics import difference
 from solvers.core.watch import Watcher, watched
 from solvers.reentrant_line import MODEL
 from solvers.reentrant_line.scenario import ReentrantLine
-from solvers.reentrant_line.tuning import Tuner
+from solvers.reentrant_line.searches.tuning import Tuner
 from tests.solvers.reentrant_line.plants import BEST_STOCKS, one_station, product, three_passes, two_products, uneven
 from tests.support import exponential, solve
 

@@ -6,10 +6,10 @@ import scipy
 
 from solvers.core.probability import laws
 from solvers.core.simulation.streams import Replication
-from solvers.reentrant_line.line import Levels, Line
+from solvers.reentrant_line.recursion.line import Levels, Line
+from solvers.reentrant_line.recursion.tape import Demand, Tape, demand_sources
 from solvers.reentrant_line.scenario import ReentrantLine
 from solvers.reentrant_line.simulation import Run
-from solvers.reentrant_line.tape import Demand, Tape, demand_sources
 from tests.solvers.reentrant_line.plants import RULES, SHARINGS, one_station, product, two_products, uneven
 from tests.support import assert_agree, exponential, solve
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from solvers.sourcing.program import Program
-from solvers.sourcing.rules import decide, desk_for, rule_for
+from solvers.sourcing.policies.program import Program
+from solvers.sourcing.policies.rules import decide, desk_for, rule_for
 from solvers.sourcing.scenario import Sourcing
 from solvers.sourcing.timeline import Timeline
 from tests.solvers.sourcing.plants import plant, poisson, synthetic

@@ -1,0 +1,1 @@
+"""A plan's exact cost, from the laws of its times on a lattice."""

@@ -1,0 +1,1 @@
+"""The choice of base stocks and idle time."""

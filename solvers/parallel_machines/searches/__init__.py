@@ -1,0 +1,1 @@
+"""The choice of which machines carry each product's tools."""

@@ -1,0 +1,1 @@
+"""Joining the shortest queue, bounded from both sides by threshold models."""

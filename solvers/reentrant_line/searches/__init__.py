@@ -1,0 +1,1 @@
+"""The choice of base stocks, capacity slots and priorities, by descent along fixed demand paths."""

@@ -1,0 +1,1 @@
+"""How each policy decides what to release in a period."""

@@ -1,0 +1,1 @@
+"""The choice of how many spares to keep where."""
