@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from dashboard.common import address
 from dashboard.common.widgets import errors_shown
 from dashboard.navigation import PAGES
 
@@ -19,4 +20,5 @@ st.set_page_config(page_title=f"{page.title} · Linewright")
 st.logo(str(HERE / "logo.svg"), size="large")
 st.html(HERE / "style.css")
 with errors_shown():
+    address.arrive(page.title)
     page.run()

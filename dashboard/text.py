@@ -7,17 +7,28 @@ from datetime import UTC, datetime
 from solvers.core.answers.wording import counted
 from solvers.core.notation.units import Unit
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit finds links, emoji, icons and arrows after Markdown's escapes are undone. A word joiner, which is not
-# seen, keeps it from finding them.
-_FOUND_LATER = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|[-<>~](?=[-=>])", re.IGNORECASE)
+# A screen reader speaks a label as it is written, so only what could be markup gets a backslash.
+_MARKUP = re.compile(r"[\\`*~$|]|(?<![^\W_])_|_(?![^\W_])")
+_BRACKET, _PAIR = re.compile(r"[\[\]]"), re.compile(r"\[[^\[\]]*\]")
+# A word joiner, which is neither seen nor spoken, breaks up the rest: links, tags, entities, headings and lists, and
+# the emoji, icons and arrows that Streamlit finds after Markdown's escapes are undone.
+_JOINTS = re.compile(
+    r"(?<=[:<])(?=\S)|(?<=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[-=>])|(?<=\])(?=[(\[:])|(?<=&)(?=#?\w+;)"
+    r"|^(?=[-+#>=\[{]|\d+[.)](?:\s|$))",
+    re.IGNORECASE,
+)
 _SPANS = ((86_400, "day"), (3_600, "hour"), (60, "minute"), (1, "second"))
 
 
 def markdown(text: object) -> str:
     """`text` for anything that Streamlit reads as Markdown: labels, captions, messages, help and headings."""
-    joined = _FOUND_LATER.sub("\\g<0>\u2060", str(text))
-    return "  \n".join(_PUNCTUATION.sub(r"\\\g<0>", line.strip()) for line in joined.splitlines())
+    return "  \n".join(_escaped(line.strip()) for line in str(text).splitlines())
+
+
+def _escaped(line: str) -> str:
+    line = _MARKUP.sub(r"\\\g<0>", _JOINTS.sub("\u2060", line))
+    # A bracket that has no partner would end the colour or the link that a page puts round the text.
+    return _BRACKET.sub(r"\\\g<0>", line) if _BRACKET.search(_PAIR.sub("", line)) else line
 
 
 def plotly(text: object) -> str:

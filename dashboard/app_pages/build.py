@@ -7,7 +7,6 @@ from dashboard.build.editor import show_editor
 from dashboard.build.opening import NEW, current_draft, show_starting_points
 from dashboard.build.preview import ask_quickly, known_metrics, show_preview
 from dashboard.common.widgets import go_to, heading, show_warnings
-from dashboard.forms.binding import take_missed_edits
 from dashboard.forms.form import Form
 
 draft = current_draft()
@@ -16,7 +15,6 @@ if draft is None:
     show_starting_points()
     st.stop()
 
-take_missed_edits()
 checked = check(draft.data)
 quick = ask_quickly(checked)
 

@@ -6,6 +6,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from dashboard.common import address
+from dashboard.common.choices import Choices
 from dashboard.common.deleted import offer_deletion
 from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warnings
 from dashboard.text import ago, markdown, shortened
@@ -43,17 +45,11 @@ def pick_run(runs: Sequence[Run] | None = None) -> Run:
         nothing_yet("There is no run to show yet. Run an example, or a study of your own.")
     latest = next((run.id for run in offered.values() if run.done), next(iter(offered)))
     wanted = next(each for each in (asked, st.session_state.get(_PICKED), latest) if each in offered)
-    st.session_state["run"] = st.session_state[_PICKED] = wanted
+    st.session_state[_PICKED] = wanted
     if asked != wanted:
-        st.query_params["run"] = wanted
-    st.selectbox(
-        "Run",
-        list(offered),
-        key="run",
-        format_func=lambda run_id: run_label(offered[run_id]),
-        on_change=lambda: st.query_params.update(run=st.session_state["run"]),
-    )
-    return offered[wanted]
+        address.write({"run": wanted})
+    address.recall(wanted)
+    return offered[Choices("").choose("Run", "run", {run_id: run_label(run) for run_id, run in offered.items()})]
 
 
 def run_label(run: Run) -> str:

@@ -10,12 +10,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.style import CONFIG
+from dashboard.common import address
+from dashboard.common.binding import bind
 from dashboard.navigation import script_of
 from dashboard.text import markdown
 from solvers.core.errors import LinewrightError
 
 T = TypeVar("T")
 Gap = Literal["small", "large"]
+
+_CHOSEN = "chosen in boxes"
 
 
 def heading(title: str, question: str = "") -> None:
@@ -48,8 +52,11 @@ def cells(items: Iterable[T], across: int, gap: Gap = "small") -> Iterator[tuple
 
 def choose(label: str, options: Sequence[T], words: Callable[[T], str], key: str, first: T | None = None) -> T:
     """A select box that opens on `first`, and keeps its choice while the user visits other pages."""
-    index = options.index(first) if first in options else 0
-    return st.selectbox(markdown(label), options, index, words, key, persist_state="session")
+    kept: dict[str, T] = st.session_state.setdefault(_CHOSEN, {})
+    shown = next((each for each in (kept.get(key), first) if each is not None and each in options), options[0])
+    binding = bind(key, shown).arguments(lambda value: kept.update({key: value}))
+    st.selectbox(markdown(label), options, options.index(shown), words, **binding)
+    return shown
 
 
 def show_figure(figure: go.Figure, key: str, alt: str | None = None) -> None:
@@ -97,6 +104,7 @@ def nothing_yet(message: str, action: str = "Go to Studies", page: str = "studie
 
 
 def go_to(page: str, **query: str) -> NoReturn:
+    address.leave()
     st.switch_page(script_of(page), query_params=query)
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.common.binding import bind
 from dashboard.common.drafts import Draft, Location
-from dashboard.forms.binding import bind
 from dashboard.forms.places import locate
 from dashboard.forms.values import text_of, value_of
 from dashboard.text import help_text, markdown, with_unit

@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.common.binding import bind
 from dashboard.common.drafts import Location
 from dashboard.common.widgets import cells
-from dashboard.forms.binding import bind
 from dashboard.forms.fields import show_field
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.places import changeable

@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 import streamlit as st
 
+from dashboard.common.binding import bind
 from dashboard.common.drafts import Location
-from dashboard.forms.binding import bind
 from dashboard.forms.columns import ROW_ACTIONS, Column, columns_for, new_row
 from dashboard.forms.form import Form, key_of, show_faults
 from dashboard.forms.importing import offer_import

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from dashboard.forms.binding import RENEWED
+from dashboard.common.binding import RENEWED
 
 # Milliseconds. A slow machine may be compiling a solver, or starting Prefect.
 PATIENCE = 150_000
