@@ -17,7 +17,7 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
 from solvers.core.simulation.driver import Simulator, simulate
-from solvers.core.simulation.sampling import draw, standard_exponential, uniform
+from solvers.core.simulation.sampling import draw, draw_inline, standard_exponential, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 
@@ -139,7 +139,7 @@ def _cycle(
         store.runs += now >= start
         now += draw(sources[first + _SETUP], tables)
         _catch_up(store, spent, demand, min(now, end))
-        while store.queue and (now := now + draw(sources[first + _PROCESS], tables)) < end:
+        while store.queue and (now := now + draw_inline(sources[first + _PROCESS], tables)) < end:
             _catch_up(store, spent, demand, now)
             _record(store, spent, now)
             defect = store.good < 1 and uniform(sources[first + _QUALITY]) >= store.good

@@ -1,13 +1,37 @@
-"""The decorators for numba kernels."""
+"""The decorators for numba kernels. Python and other kernels may call any of them.
+
+The user waits while a kernel compiles, so these rules keep that to seconds:
+
+- Each kernel that Python calls is compiled with all that it calls, and kept on disk. Give an engine few such entries,
+  and let a rare job, such as reading the totals, take only the arrays that it needs or stay in NumPy.
+- An `inlined` or `nested` function is compiled again at each place that calls it. Call a large one from one place, and
+  make what is rare `lean`, with records and single arrays as its arguments.
+- A tuple of arrays is passed as seven numbers for each array. That is free where the function is `nested`, and slow to
+  compile and to run where it is not.
+- numba compiles each NumPy function that a kernel uses (`np.zeros`, `.sum()`, assigning to a slice), which takes from
+  a tenth of a second to several. Make the arrays in Python and write the loop.
+- A function is compiled once for each combination of argument types, so do not pass it `int32` here and `int64` there.
+"""
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import TypeVar, cast
 
 import numba
 
 from solvers.core.kernels.cache import keep_on_disk
+from solvers.core.kernels.compiler import new_kernel
 
 F = TypeVar("F", bound=Callable[..., object])
+
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    # Left unsaid, it is inherited from the caller, and all that an inlined function calls is inlined too.
+    "forceinline": False,
+}
 
 
 def kernel(function: F) -> F:
@@ -26,16 +50,13 @@ def inlined(function: F) -> F:
 
 
 def nested(function: F) -> F:
-    """Part of a large kernel, which Python must never call.
-
-    It gets no wrapper for Python. Where the arguments are many arrays, the wrapper takes longest to compile.
-    """
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    """One step of a large kernel, split off for the reader. It is inlined, so handing it all the arrays is free."""
+    return inlined(function)
 
 
 def _compile(function: F, **options: bool) -> F:
-    decorate = cast(Callable[..., Callable[[F], numba.core.dispatcher.Dispatcher]], numba.njit)
-    dispatcher = decorate(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if "no_cpython_wrapper" not in options:
-        keep_on_disk(dispatcher)
-    return cast(F, dispatcher)
+    if vars(numba.config)["DISABLE_JIT"]:
+        return function
+    compiled = new_kernel(cast(FunctionType, function), {**_OPTIONS, **options})
+    keep_on_disk(compiled)
+    return cast(F, compiled)

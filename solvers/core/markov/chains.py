@@ -17,7 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import scipy
@@ -29,6 +29,9 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.watch import checkpoint
 
 States = NDArray[np.int32]
+if TYPE_CHECKING:
+    # SciPy's sparse matrices are loaded only when a chain is built.
+    Rates = scipy.sparse.csr_array[np.float64]
 
 MOST_MOVES = 60_000_000
 _BATCH = 4096
@@ -48,7 +51,7 @@ class Chain:
     """`rates[i, j]` leads from `states[i]` to `states[j]`. Moves from a state to itself are kept."""
 
     states: States
-    rates: scipy.sparse.csr_array[np.float64]
+    rates: Rates
 
 
 @inlined
@@ -128,7 +131,7 @@ def _look_up(wanted: States, first: int, numbers: States, seen: States, size: in
     """An open-addressed hash table over rows. It stops early when `seen` is full, and says how far it got."""
     width = wanted.shape[1]
     for row in range(first, len(wanted)):
-        code: Any = np.uint64(0)
+        code = np.uint64(0)
         for column in range(width):
             code = (code + np.uint64(wanted[row, column] + 1)) * np.uint64(0x9E3779B97F4A7C15)
             code ^= code >> np.uint64(29)

@@ -1,22 +1,31 @@
 """The long-run probabilities of a Markov chain, with a check of how well they balance.
 
-A chain whose moves stay near the diagonal is eliminated directly, without subtraction (Grassmann, Taksar and Heyman
-1985). Any other is solved by BiCGSTAB, preconditioned by a symmetric Gauss-Seidel sweep.
+With q(i, j) the rate from state i to state j, they are the p that adds up to 1 and has, for every state j,
+
+    sum over i of p(i) q(i, j) = p(j) × sum over k of q(j, k).
+
+The solution is unique if the chain has one closed class of states, and any other chain is refused. A chain whose moves
+stay near the diagonal is eliminated directly, without subtraction (Grassmann, Taksar and Heyman 1985). Any other is
+solved by BiCGSTAB, preconditioned by a symmetric Gauss-Seidel sweep. Either way the imbalance that remains is measured.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from solvers.core.answers.caution import Caution
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import RefusalError
 from solvers.core.kernels.compiled import kernel, lean
 from solvers.core.watch import checkpoint
+
+if TYPE_CHECKING:
+    from solvers.core.markov.chains import Rates
 
 TOLERANCE = 1e-12
 TRUSTED_RESIDUAL = 1e-9
@@ -56,7 +65,7 @@ def stationary(rates: Any, guess: Floats | None = None) -> Stationary:
 
     States that the chain leaves for good get probability 0. A `guess` from a similar chain saves iterations.
     """
-    moves = scipy.sparse.csr_array(rates, dtype=np.float64)
+    moves: Rates = scipy.sparse.csr_array(rates, dtype=np.float64)
     moves = (moves - scipy.sparse.diags_array(moves.diagonal())).tocsr()
     moves.eliminate_zeros()
     lasting = _lasting_states(moves)
@@ -70,7 +79,7 @@ def stationary(rates: Any, guess: Floats | None = None) -> Stationary:
     return Stationary(probabilities, _residual(moves, found))
 
 
-def _lasting_states(moves: Any) -> Any:
+def _lasting_states(moves: Rates) -> Ints:
     count, classes = scipy.sparse.csgraph.connected_components(moves, connection="strong")
     if count == 1:
         return np.arange(len(classes))
@@ -81,13 +90,13 @@ def _lasting_states(moves: Any) -> Any:
     return np.flatnonzero(classes == closed[0])
 
 
-def _residual(moves: Any, probabilities: Floats) -> float:
+def _residual(moves: Rates, probabilities: Floats) -> float:
     outflow = probabilities * moves.sum(axis=1)
     residual = float(np.abs(moves.T @ probabilities - outflow).sum() / outflow.sum())
     return residual if np.isfinite(residual) else np.inf
 
 
-def _solve(moves: Any, guess: Floats | None) -> Floats:
+def _solve(moves: Rates, guess: Floats | None) -> Floats:
     size = moves.shape[0]
     rows = np.repeat(np.arange(size), np.diff(moves.indptr))
     below, above = int((rows - moves.indices).max()), int((moves.indices - rows).max())
@@ -105,13 +114,27 @@ def _solve(moves: Any, guess: Floats | None) -> Floats:
 
 @kernel
 def eliminate_band(band: Floats, below: int, above: int) -> Floats:
-    """`band[i, j - i + below]` is the rate from i to j. States are folded away from the last."""
-    size = len(band)
-    leaving = np.ones(size)
-    for last in range(size - 1, 0, -1):
+    """The probabilities of an irreducible chain in which `band[i, j - i + below]` is the rate from i to j.
+
+    The last state is removed, and each rate into it is shared among the states that it leads to. What remains is again
+    a chain with the same band, and so on down to one state. Each state's weight then follows from those before it.
+    Only positive numbers are added, so even the smallest probability keeps its precision. `band` is overwritten.
+    """
+    leaving, weights = np.empty(len(band)), np.empty(len(band))
+    _remove_states(band, below, above, leaving)
+    _restore_states(band, below, above, leaving, weights)
+    return weights
+
+
+@lean
+def _remove_states(band: Floats, below: int, above: int, leaving: Floats) -> None:
+    """Fill `leaving` with each state's rate to the states before it, once those after it are gone."""
+    for last in range(len(band) - 1, 0, -1):
         reach = min(below, last)
-        down = band[last, below - reach : below]
-        leaving[last] = max(down.sum(), 1e-300)
+        down, total = band[last, below - reach : below], 0.0
+        for column in range(reach):
+            total += down[column]
+        leaving[last] = max(total, 1e-300)
         for row in range(max(0, last - above), last):
             at = last - row + below
             share = band[row, at] / leaving[last]
@@ -119,9 +142,13 @@ def eliminate_band(band: Floats, below: int, above: int) -> Floats:
                 folded = band[row, at - reach : at]
                 for column in range(reach):
                     folded[column] += share * down[column]
-    weights = np.zeros(size)
+
+
+@lean
+def _restore_states(band: Floats, below: int, above: int, leaving: Floats, weights: Floats) -> None:
+    """Fill `weights` with the probabilities. They can span more than a float does, and are scaled down on the way."""
     weights[0] = 1.0
-    for state in range(1, size):
+    for state in range(1, len(band)):
         inflow = 0.0
         for row in range(max(0, state - above), state):
             inflow += weights[row] * band[row, state - row + below]
@@ -130,13 +157,16 @@ def eliminate_band(band: Floats, below: int, above: int) -> Floats:
             scale = weights[state]
             for row in range(state + 1):
                 weights[row] /= scale
-    probabilities: Floats = weights / weights.sum()
-    return probabilities
+    total = 0.0
+    for state in range(len(band)):
+        total += weights[state]
+    for state in range(len(band)):
+        weights[state] /= total
 
 
-def _iterate(moves: Any, guess: Floats | None) -> Floats:
+def _iterate(moves: Rates, guess: Floats | None) -> Floats:
     """Solve for the flow through each state, so that fast and slow states weigh alike."""
-    size, outflow = moves.shape[0], moves.sum(axis=1)
+    size, outflow = moves.shape[0], np.asarray(moves.sum(axis=1), np.float64)
     into = (scipy.sparse.diags_array(1 / outflow) @ moves).T.tocsr()
     into.sort_indices()
     parts = into.indptr.astype(np.int64), into.indices.astype(np.int32), into.data
@@ -175,7 +205,7 @@ def _iterate(moves: Any, guess: Floats | None) -> Floats:
 
 
 @lean
-def _sweep(starts: Any, sources: Any, shares: Floats, right: Floats, flow: Floats) -> None:
+def _sweep(starts: Ints, sources: NDArray[np.int32], shares: Floats, right: Floats, flow: Floats) -> None:
     """One Gauss-Seidel pass forward and one back over flow = right + shares @ flow."""
     size = len(flow)
     for step in range(2 * size):

@@ -116,7 +116,7 @@ def _exponential_edge(source: Source, layer: np.int64, x: float) -> float:
     return -math.log1p(-uniform(source))
 
 
-@lean
+@inlined
 def standard_normal(source: Source) -> float:
     while True:
         bits = _bits(source)
@@ -133,7 +133,7 @@ def standard_normal(source: Source) -> float:
             return sign * x
 
 
-@lean
+@inlined
 def standard_gamma(source: Source, shape: float) -> float:
     """A gamma value with scale 1, whatever the source's law."""
     boost = 1.0
@@ -157,11 +157,27 @@ def draw(source: Source, tables: Floats) -> float:
     """The next value of a source, by its own law."""
     if source.law == EXPONENTIAL:
         return source.a * standard_exponential(source)
-    return source.a if source.law == CONSTANT else _draw_other(source, tables)
+    return source.a if source.law == CONSTANT else _call_other_law(source, tables)
+
+
+@inlined
+def draw_inline(source: Source, tables: Floats) -> float:
+    """The same value as `draw`, with every law compiled into the caller.
+
+    That saves a few nanoseconds a value and costs a fifth of a second to compile, so it is for a kernel's hottest draw.
+    """
+    if source.law == EXPONENTIAL:
+        return source.a * standard_exponential(source)
+    return source.a if source.law == CONSTANT else _other_law(source, tables)
 
 
 @lean
-def _draw_other(source: Source, tables: Floats) -> float:
+def _call_other_law(source: Source, tables: Floats) -> float:
+    return _other_law(source, tables)
+
+
+@inlined
+def _other_law(source: Source, tables: Floats) -> float:
     a, b, c = source.a, source.b, source.c
     if source.law == GAMMA:
         return b * standard_gamma(source, a)
@@ -196,4 +212,4 @@ def fill(sources: Structs[Source], index: int, tables: Floats, values: Floats) -
     """Fill `values` with the next draws of one source."""
     source = sources[index]
     for position in range(len(values)):
-        values[position] = draw(source, tables)
+        values[position] = draw_inline(source, tables)

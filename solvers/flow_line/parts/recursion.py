@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solvers.core.arrays import Floats, Ints, Rows
 from solvers.core.kernels.compiled import lean
 from solvers.core.simulation.machines import repairs_so_far
-from solvers.core.simulation.sampling import draw
+from solvers.core.simulation.sampling import draw_inline
 from solvers.flow_line.features import unsupported
 from solvers.flow_line.parts.floor import (
     BLOCKED,
@@ -99,7 +99,7 @@ def _follow_parts(floor: Floor, lanes: Rows, departures: Floats, until: float, w
         for position in range(len(lanes)):
             lane, machine = lanes[position], machines[position]
             start = max(arrived, lane.left)
-            work = draw(sources[np.uint64(lane.source + product * lane.by_product)], tables)
+            work = draw_inline(sources[np.uint64(lane.source + product * lane.by_product)], tables)
             finish = start + work
             machine.worked += work
             if machine.worked > machine.wear_limit:
