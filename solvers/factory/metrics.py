@@ -4,8 +4,9 @@ from typing import Literal
 
 from solvers.core.answers.display import Bars
 from solvers.core.answers.metric import Metric
-from solvers.core.notation.units import PARTS, PARTS_RATE, PLACES, SHARE, TIME
+from solvers.core.notation.units import MACHINES, MONEY, MONEY_RATE, PARTS, PARTS_RATE, PLACES, SHARE, TIME
 from solvers.factory.plant import Plant
+from solvers.factory.records.crews import PEOPLE
 from solvers.factory.records.stations import LOTS
 from solvers.factory.scenario import Factory
 
@@ -68,9 +69,28 @@ METRICS = (
         "busy", "Busy", SHARE, "Share of a person's working time spent working or walking.", per=("crew",), floor=1e-4
     ),
     Metric("in_use", "In use", SHARE, "The mean share of these tools that lots hold.", per=("tool",), floor=1e-4),
+    Metric("capacity", "Capacity", PARTS_RATE, "The most good parts that the plant could make, in this mix.", "higher"),
+    Metric("load", "Load", SHARE, "A station's or crew's work and stops, over its working time.", per=("resource",)),
+    Metric("raw_time", "Time with no waiting", TIME, "A part's work, travel and delays alone.", "lower", _BOTH),
+    Metric("total_machines", "Total machines", MACHINES, "The machines of all stations.", "lower"),
+    Metric("total_people", "Total people", PEOPLE, "The people of all crews.", "lower"),
+    Metric("total_buffer", "Total places", PLACES, "The places of all finite queues and stores.", "lower"),
+    Metric("total_wip_limit", "Total limit", PARTS, "All limits on work in process together.", "lower"),
+    Metric("total_base_stock", "Total base stock", PARTS, "The base stocks of all products.", "lower"),
+    Metric("investment", "Investment", MONEY, "The lump sum, and all priced machines, places and pallets.", "lower"),
+    Metric("running_cost", "Running cost", MONEY_RATE, "People's working time, and holding parts.", "lower"),
+    Metric(
+        "npv",
+        "Net present value",
+        MONEY,
+        "The discounted margin of the good parts, less the running cost and the investment.",
+        "higher",
+    ),
+    Metric("break_even_margin", "Break-even margin", MONEY, "The margin at which the net present value is 0.", "lower"),
 )
 
 CHARTS = (
+    Bars("The load of each station and crew", ("load",)),
     Bars("Where each station's time goes", ("working", "down", "awaiting_crew", "blocked", "starved"), stacked=True),
     Bars("Mean queue in front of each station", ("queue_length",)),
     Bars("How busy each crew is", ("busy",)),

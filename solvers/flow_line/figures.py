@@ -64,13 +64,7 @@ def _money(line: FlowLine, throughput: Any, good: Any) -> Mapping[str, Any]:
     if not spent and not prices:
         return {}
     figures = {"investment": spent, "productivity_index": throughput / spent if spent else None}
-    if prices and prices.operating_time and prices.years:
-        annuity = sum((1 + prices.discount_rate) ** -year for year in range(1, prices.years + 1))
-        extra_parts = prices.operating_time * (good - prices.baseline.throughput) * annuity
-        extra_cost = spent - prices.baseline.investment
-        figures["npv"] = None if prices.margin is None else prices.margin * extra_parts - extra_cost
-        figures["break_even_margin"] = extra_cost / extra_parts if np.all(extra_parts > 0) else None
-    return figures
+    return {**figures, **(prices.returns(good, spent) if prices else {})}
 
 
 def overflow_warning(name: str) -> Caution:

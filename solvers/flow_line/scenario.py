@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from solvers.core.declaration.economics import Economics
 from solvers.core.declaration.fields import (
     LARGEST_COUNT,
     About,
@@ -12,12 +13,9 @@ from solvers.core.declaration.fields import (
     Count,
     Name,
     Named,
-    Number,
     PositiveAmount,
     PositiveCount,
     PositiveTime,
-    Rate,
-    Ratio,
     Record,
     Time,
 )
@@ -25,7 +23,7 @@ from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.declaration.shapes import ByShape
 from solvers.core.errors import InputError, at, require_known
 from solvers.core.notation.keys import key
-from solvers.core.notation.units import MONEY, PARTS, PARTS_RATE, PLACES, SHARE, TIME
+from solvers.core.notation.units import MONEY, PARTS, PLACES, TIME
 from solvers.flow_line.station import PlannedStop, Station
 
 MOST_STATIONS = 500
@@ -72,29 +70,10 @@ class SharedBuffer(Record):
     travel_time: Annotated[Time, About("Travel time", "The time to bring a part back from a shared place.", TIME)] = 0.0
 
 
-class Baseline(Record):
-    throughput: Annotated[
-        Rate, About("Throughput", "The good parts that the line to compare with makes.", PARTS_RATE)
-    ] = 0.0
-    investment: Annotated[Amount, About("Investment", "What the line to compare with costs.", MONEY)] = 0.0
-
-
-class Economics(Record):
-    fixed_investment: Annotated[Amount, About("Fixed investment", "A lump sum, whatever the design.", MONEY)] = 0.0
-    buffer_cost: Annotated[Amount, About("Cost of a place", "The price of one dedicated buffer place.", MONEY)] = 0.0
+class LineEconomics(Economics):
     shared_buffer_cost: Annotated[Amount, About("Cost of a shared place", "The price of one shared place.", MONEY)] = (
         0.0
     )
-    pallet_cost: Annotated[Amount, About("Cost of a pallet", "The price of one pallet.", MONEY)] = 0.0
-    margin: Annotated[Number | None, About("Margin", "A good part's price less its variable cost.", MONEY)] = None
-    operating_time: Annotated[PositiveTime | None, About("Operating time", "The time worked in a year.", TIME)] = None
-    years: Annotated[
-        Annotated[PositiveCount, Field(le=200)] | None, About("Years", "Whole years over which the line earns.")
-    ] = None
-    discount_rate: Annotated[
-        Ratio, Field(ge=0), About("Discount rate", "The rate for one year, such as 0.1.", SHARE)
-    ] = 0.0
-    baseline: Annotated[Baseline, About("Baseline", "The line to compare with; by default, none.")] = Baseline()
 
 
 class Break(Record):
@@ -144,7 +123,7 @@ class FlowLine(Scenario):
         PositiveCount | None,
         About("Repairers", "A crew shared by all stations, first come, first served. Left out, no repair waits."),
     ] = None
-    economics: Annotated[Economics | None, About("Economics", "Prices, for the investment and its return.")] = None
+    economics: Annotated[LineEconomics | None, About("Economics", "Prices, for the investment and its return.")] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,13 +1,16 @@
 """Levels that share a total, such as the places of all buffers: how to count, list and spread them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.core.arrays import Floats
-from solvers.core.search.space import Design, Level
+from solvers.core.declaration.settings import Bound
+from solvers.core.errors import RefusalError
+from solvers.core.search.space import Design, Level, Space
 
 
 def lowest(levels: Sequence[Level]) -> int:
@@ -57,3 +60,19 @@ def spread(levels: Sequence[Level], total: float, weights: ArrayLike = 1.0) -> D
         if values.sum() + steps[at] <= total and values[at] + steps[at] <= levels[at].high:
             values[at] += steps[at]
     return {level.path: int(value) for level, value in zip(levels, values, strict=True)}
+
+
+def sharing_a_total(levels: Sequence[Level], bounds: Mapping[str, Bound], total: float, tie_break: str) -> Space:
+    """Levels that may add up to `total`. A search starts from theirs, or if that is too much from an even spread."""
+    bounded = [level.within(bounds) for level in levels]
+    if lowest(bounded) > total:
+        raise RefusalError(f"The lowest values allowed add up to {lowest(bounded)}, above the limit of {total:g}.")
+    even = spread(bounded, total) if bounded and math.isfinite(total) else {}
+    if sum(level.nearest(level.start) for level in bounded) > total:
+        levels = [replace(level, start=even[level.path]) for level in levels]
+    return Space(
+        tuple(replace(level, high=min(level.high, total)) for level in levels),
+        lambda design: sum(design[level.path] for level in levels) <= total,
+        starts=(even,) if even else (),
+        tie_break=tie_break,
+    )

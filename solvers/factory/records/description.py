@@ -6,6 +6,7 @@ from pydantic import Field
 
 from solvers.core.declaration.calendars import Calendar
 from solvers.core.declaration.date_fields import OptionalMoment
+from solvers.core.declaration.economics import Economics
 from solvers.core.declaration.fields import About, Name, Named, PositiveAmount, PositiveCount
 from solvers.core.declaration.scenario import MODEL, Scenario
 from solvers.core.notation.units import PARTS, TIME
@@ -70,3 +71,9 @@ class Description(Scenario):
         OptionalMoment, About("Until", "Makes the result a forecast, which ends at this time or date.", TIME)
     ] = None
     start: Annotated[Start, About("Start", "The date and the state of the floor at time 0.")] = Start()
+    economics: Annotated[
+        Economics | None,
+        About(
+            "Economics", "Prices, for the investment and its return. With a calendar, that gives the operating time."
+        ),
+    ] = None

@@ -25,7 +25,7 @@ from solvers.core.declaration.random_fields import DurationOrZero
 from solvers.core.declaration.shapes import ByShape
 from solvers.core.errors import InputError
 from solvers.core.notation.keys import key
-from solvers.core.notation.units import PARTS, PARTS_RATE, PLACES, SHARE, TIME, Unit
+from solvers.core.notation.units import MONEY_RATE, PARTS, PARTS_RATE, PLACES, SHARE, TIME, Unit
 from solvers.core.probability.distributions import LARGEST_CV
 from solvers.factory.records.crews import NO_TIME, PEOPLE, NameOrNames, names_in
 
@@ -213,6 +213,9 @@ class Product(Record):
         ByShape,
         About("Store", "For a component: room for its finished parts; or 'unlimited'.", PARTS),
     ] = "unlimited"
+    holding_cost: Annotated[
+        Amount, About("Holding cost", "For one part in process or in stock, for one time unit.", MONEY_RATE)
+    ] = 0.0
     size: Annotated[
         PositiveAmount, About("Size", "The room that a part takes in a batch: its weight or area.", advanced=True)
     ] = 1.0

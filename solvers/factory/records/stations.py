@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from solvers.core.declaration.failures import MOST_MODES, Failure
 from solvers.core.declaration.fields import (
     About,
+    Amount,
     Count,
     Name,
     Named,
@@ -20,7 +21,7 @@ from solvers.core.declaration.fields import (
 from solvers.core.declaration.random_fields import Duration, DurationOrZero
 from solvers.core.declaration.shapes import ByShape
 from solvers.core.errors import InputError
-from solvers.core.notation.units import MACHINES, PARTS, PLACES, TIME, Unit
+from solvers.core.notation.units import MACHINES, MONEY, PARTS, PLACES, TIME, Unit
 from solvers.factory.records.crews import NO_TIME, NameOrNames, names_in
 
 MOST_MACHINES = 1000
@@ -160,6 +161,7 @@ class Station(Record):
     maintenance: Annotated[
         Named[Maintenance], Field(max_length=20), About("Planned maintenance", "Stops by the clock, and tool changes.")
     ] = ()
+    machine_cost: Annotated[Amount, About("Machine cost", "The price of one machine.", MONEY)] = 0.0
 
     @property
     def crews(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from solvers.core.notation.units import PARTS_RATE
 from solvers.core.search.limits import ceiling_on, floor_on
 from solvers.core.search.searchable import Choice
 from solvers.core.search.space import Design, Level, Options, Space
-from solvers.core.search.totals import lowest, spread
+from solvers.core.search.totals import sharing_a_total
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import independent_yield
@@ -37,22 +37,6 @@ def ceiling(goal: Goal, metric: str) -> float:
     """The most that the goal allows of a total of whole things, such as places."""
     most = ceiling_on(goal, metric)
     return most if math.isinf(most) else math.floor(most + 1e-9)
-
-
-def _space(goal: Goal, levels: Sequence[Level], total: float = math.inf) -> Space:
-    """Levels that may add up to `total`. The search starts from today's design, or if that is too large an even one."""
-    bounded = [level.within(goal.bounds) for level in levels]
-    if lowest(bounded) > total:
-        raise RefusalError(f"The lowest values allowed add up to {lowest(bounded)}, above the limit of {total:g}.")
-    even = spread(bounded, total) if bounded and math.isfinite(total) else {}
-    if sum(level.nearest(level.start) for level in bounded) > total:
-        levels = [replace(level, start=even[level.path]) for level in levels]
-    return Space(
-        tuple(replace(level, high=min(level.high, total)) for level in levels),
-        lambda design: sum(design[level.path] for level in levels) <= total,
-        starts=(even,) if even else (),
-        tie_break="throughput",
-    )
 
 
 def _require_prices(line: FlowLine, goal: Goal) -> None:
@@ -100,7 +84,9 @@ def _buffers(line: FlowLine, goal: Goal) -> Space:
     _refuse_impossible(line, goal)
     levels = _buffer_levels(line.stations if "pallets" in goal.over else line.buffered)
     levels += [Level(SHARED_PLACES, start=line.shared_places)] if line.shared_buffer else []
-    return _require_an_end(goal, _space(goal, levels, ceiling(goal, "total_buffer")), "total_buffer")
+    return _require_an_end(
+        goal, sharing_a_total(levels, goal.bounds, ceiling(goal, "total_buffer"), "throughput"), "total_buffer"
+    )
 
 
 def _uniform_buffer(line: FlowLine, goal: Goal) -> Space:
@@ -127,7 +113,9 @@ def _machines(line: FlowLine, goal: Goal) -> Space:
         Level(path_of(station, "machines"), 1, high, station.machines)
         for station, high in zip(line.stations, most, strict=True)
     ]
-    space = _require_an_end(goal, _space(goal, levels, ceiling(goal, "total_machines")), "total_machines")
+    space = _require_an_end(
+        goal, sharing_a_total(levels, goal.bounds, ceiling(goal, "total_machines"), "throughput"), "total_machines"
+    )
     return replace(space, variables=tuple(replace(each, high=min(each.high, MOST_MACHINES)) for each in space.levels))
 
 
