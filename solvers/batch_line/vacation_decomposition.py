@@ -15,6 +15,7 @@ from solvers.batch_line.markov.memory import remembered
 from solvers.batch_line.markov.runs import MOST_NUMBERS, MOST_WORK, figures, lengths, runs_of, totals
 from solvers.batch_line.metrics import unused_costs
 from solvers.batch_line.scenario import BatchLine, Flow
+from solvers.core.acceleration import Anderson
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer, known
 from solvers.core.arrays import Floats
@@ -132,18 +133,15 @@ def _settle(vacations: _Vacations) -> tuple[list[Floats], float, int]:
     """Sweep from empty stores to the fixed point, with Anderson's (1965) acceleration for as long as it may help."""
     laws = np.zeros(vacations.ends[-1])
     laws[vacations.ends - 1] = 1
-    history: list[tuple[Floats, Floats]] = []
+    anderson = Anderson(len(laws), _REMEMBERED_SWEEPS)
     for sweeps in range(1, _MOST_SWEEPS + 1):
         checkpoint()
         swept = vacations.sweep(laws)
         if (change := float(np.abs(swept - laws).max())) <= _TOLERANCE:
             break
-        history = [*history[1 - _REMEMBERED_SWEEPS :], (swept, swept - laws)]
-        laws = swept
+        laws, blend = swept, anderson.blend(swept, swept - laws)
         if 2 < sweeps <= _ACCELERATED_SWEEPS:
-            moves, gains = np.diff(history, axis=0).transpose(1, 2, 0)
-            mixed = np.maximum(swept - moves @ np.linalg.lstsq(gains, history[-1][1], rcond=1e-10)[0], 0)
-            laws = np.concatenate([law / law.sum() for law in vacations.split(mixed)])
+            laws = np.concatenate([law / law.sum() for law in vacations.split(np.maximum(blend, 0))])
     return vacations.split(swept), change, sweeps
 
 

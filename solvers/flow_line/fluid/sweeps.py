@@ -1,7 +1,16 @@
 """The accelerated Dallery-David-Xie iteration (Burman 1995).
 
-A buffer sees all that lies upstream as one pseudo-machine, and all downstream as another. Sweeps forward and back
-adjust them until every buffer passes the same flow. Anderson's (1965) extrapolation cuts the number of sweeps.
+A buffer sees all that lies upstream as one pseudo-machine, and all downstream as another. Each has a speed, a rate of
+stopping and a rate of repair. They stand for a real station together with what holds it up: the station after buffer i,
+starved across that buffer, is the upstream pseudo-machine of buffer i + 1, and the mirror image holds for blocking.
+Three conditions fix its three numbers:
+
+- its stops are the station's own and those passed on while the buffer is empty;
+- its repairs are the mix of the two kinds;
+- the station's time is working, down, starved or blocked, at the flow that the buffer passes.
+
+Sweeps forward and back apply them until every buffer passes the same flow. With two stations that is exact. Anderson's
+extrapolation of the downstream pseudo-machines cuts the number of sweeps.
 """
 
 import math
@@ -10,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats
+from solvers.core.acceleration import Anderson
 from solvers.core.watch import checkpoint
 from solvers.flow_line.fluid.pair import Pair, Side, solve_pair
 
@@ -57,7 +66,7 @@ def disagreement(links: Sequence[Link]) -> float:
 
 def settle(machines: Sequence[Machine], rooms: Sequence[float]) -> tuple[list[Link], int]:
     """The links once their flows agree, or else those that came nearest; and the number of sweeps."""
-    downstream, extrapolation = list(machines[1:]), _Extrapolation()
+    downstream, anderson = list(machines[1:]), Anderson(len(Machine._fields) * len(rooms), _MEMORY)
     best: list[Link] = []
     before, may_refill = math.inf, True
     for sweep in range(1, MOST_SWEEPS + 1):
@@ -66,15 +75,12 @@ def settle(machines: Sequence[Machine], rooms: Sequence[float]) -> tuple[list[Li
         best = min(best or links, links, key=disagreement)
         if (gap := disagreement(links)) <= TOLERANCE:
             break
-        if (
-            may_refill
-            and sweep > 3
-            and gap > _STALLED * before
-            and links[0].pair.throughput > links[-1].pair.throughput
-        ):
-            downstream, extrapolation, may_refill = _refilled(machines, links), _Extrapolation(), False
+        stalled = sweep > 3 and gap > _STALLED * before
+        if may_refill and stalled and links[0].pair.throughput > links[-1].pair.throughput:
+            downstream, may_refill = _refilled(machines, links), False
+            anderson.forget()
         else:
-            downstream = extrapolation.after(downstream, [link.downstream for link in links])
+            downstream = _extrapolated(anderson, downstream, [link.downstream for link in links])
         before = gap
     return best, sweep
 
@@ -127,19 +133,11 @@ def _pseudo(own: Machine, far: Machine, near: Machine, stopped: float, slowed: f
     return Machine(k3 * (up + down) / up, total / up, total / down)
 
 
-class _Extrapolation:
-    """Guesses where the sweeps are heading from the last few, in logarithms so that all stays positive."""
-
-    def __init__(self) -> None:
-        self._results: list[Floats] = []
-        self._steps: list[Floats] = []
-
-    def after(self, tried: Sequence[Machine], found: Sequence[Machine]) -> list[Machine]:
-        result = np.log(found).ravel()
-        step = result - np.log(tried).ravel()
-        self._results, self._steps = [*self._results, result][-_MEMORY:], [*self._steps, step][-_MEMORY:]
-        weights = np.linalg.lstsq(np.diff(self._steps, axis=0).T, step, rcond=1e-10)[0]
-        leap = -np.diff(self._results, axis=0).T @ weights
-        # While the steps still grow, the secant points back to where they came from.
-        leap *= (1 if (leap + step) @ step >= 0 else -1) / max(1.0, np.abs(leap).max() / _REACH)
-        return [Machine(*row) for row in np.exp(result + leap).reshape(-1, 3).tolist()]
+def _extrapolated(anderson: Anderson, tried: Sequence[Machine], found: Sequence[Machine]) -> list[Machine]:
+    """Where the sweeps are heading, judged in logarithms so that all stays positive."""
+    result = np.log(found).ravel()
+    step = result - np.log(tried).ravel()
+    leap = anderson.blend(result, step) - result
+    # While the steps still grow, the secant points back to where they came from.
+    leap *= (1 if (leap + step) @ step >= 0 else -1) / max(1.0, np.abs(leap).max() / _REACH)
+    return [Machine(*row) for row in np.exp(result + leap).reshape(-1, 3).tolist()]

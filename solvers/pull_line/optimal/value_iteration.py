@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.acceleration import Anderson
 from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import lean, nested
 from solvers.core.watch import checkpoint
@@ -69,7 +70,7 @@ def terms_of(control: Control, grid: Grid) -> Terms:
 
 def iterate(terms: Terms, values: Floats, tolerance: float, most_sweeps: int) -> Values:
     """Improve `values` until the bounds on the cost are within `tolerance` of each other, as a share."""
-    mixer, best, stalled = _Mixer(len(values)), None, 0
+    mixer, best, stalled = Anderson(len(values), _REMEMBERED), None, 0
     # A longer row is a deeper backlog, which takes more sweeps to cross.
     spare, sweeps, rounds = np.empty_like(values), 0, max(_FEWEST_SWEEPS, int(terms.starts[1]) // 2) // 2
     while True:
@@ -84,7 +85,8 @@ def iterate(terms: Terms, values: Floats, tolerance: float, most_sweeps: int) ->
         if best.spread <= tolerance or sweeps >= most_sweeps:
             return Values(best.values, best.low, best.high, sweeps)
         if stalled < _PATIENCE:
-            values = mixer.mixed(swept, swept - values)
+            change = swept - values
+            values = mixer.blend(swept, change - change.mean())
         else:
             # Plain sweeps never widen the bounds.
             mixer.forget()
@@ -93,25 +95,6 @@ def iterate(terms: Terms, values: Floats, tolerance: float, most_sweeps: int) ->
 
 def _is_tighter(found: Values, best: Values) -> bool:
     return found.high - found.low < best.high - best.low
-
-
-class _Mixer:
-    """The blend of the last few results whose changes most nearly cancel."""
-
-    def __init__(self, size: int) -> None:
-        self._results, self._changes = np.empty((_REMEMBERED, size)), np.empty((_REMEMBERED, size))
-        self._products, self._seen = np.zeros((_REMEMBERED, _REMEMBERED)), 0
-
-    def forget(self) -> None:
-        self._seen = 0
-
-    def mixed(self, result: Floats, change: Floats) -> Floats:
-        at, kept = self._seen % _REMEMBERED, min(self._seen + 1, _REMEMBERED)
-        self._results[at], self._changes[at], self._seen = result, change - change.mean(), self._seen + 1
-        self._products[at, :kept] = self._products[:kept, at] = self._changes[:kept] @ self._changes[at]
-        products = self._products[:kept, :kept]
-        weights = np.linalg.solve(products + np.diag(1e-10 * products.diagonal() + 1e-300), np.ones(kept))
-        return np.asarray(weights / weights.sum() @ self._results[:kept])
 
 
 @lean
