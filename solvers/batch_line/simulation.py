@@ -17,6 +17,7 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
 from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.recurrences import Recurrence
 from solvers.core.simulation.sampling import draw, draw_inline, standard_exponential, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
@@ -79,9 +80,28 @@ def _solve(line: BatchLine, request: Request) -> Answer:
         lambda observations: measure(line, observations),
         events_per_time=units + len(line.products) / _shortest_cycle(line),
         settling_time=_MEMORIES_TO_SETTLE * memory_time(line),
+        recurrences=_recurrences(line),
     )
     answer = simulate(simulator, request)
     return replace(answer, warnings=(*unused_costs(line), *answer.warnings))
+
+
+def _recurrences(line: BatchLine) -> tuple[Recurrence, ...]:
+    unit, demand = line.time_unit, sum(flow.rate for flow in line.flows)
+    found = [Recurrence("cycles of the machine", {"setups and idle time": line.pause}, unit, typical_cycle(line))]
+    for product in line.products:
+        between, work = 1 / product.demand.rate, product.process_time.mean
+        found += [
+            Recurrence(f"demands for {product.name}", {"one in every": between}, unit, between, 1 / between / demand),
+            Recurrence(
+                f"finished units of {product.name}",
+                {"process_time": work},
+                unit,
+                max(work, between),
+                min(1.0, work / between),
+            ),
+        ]
+    return tuple(found)
 
 
 def _shortest_cycle(line: BatchLine) -> float:

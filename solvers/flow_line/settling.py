@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator
 
 from solvers.core.probability.distributions import Distribution
+from solvers.core.simulation.recurrences import NEGLIGIBLE
 from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import Station
-
-# A failure mode that costs less than this share of the time need not be seen in every replication.
-_NEGLIGIBLE_DOWNTIME = 1e-4
 
 
 def completion_scv(line: FlowLine, station: Station) -> float:
@@ -43,7 +41,7 @@ def settling_time(line: FlowLine, margins: tuple[float, ...] = ()) -> float:
 def _stoppage_times(line: FlowLine, station: Station, rate: float) -> Iterator[float]:
     busy = min(1.0, rate * mean_time(line, station) / station.machines)
     for mode in station.failures:
-        if mode.mttr.mean > _NEGLIGIBLE_DOWNTIME * mode.mtbf.mean:
+        if mode.mttr.mean > NEGLIGIBLE * mode.mtbf.mean:
             yield _out_of_step(mode.mtbf) / (busy if mode.clock == "operation" else 1) + mode.mttr.mean
             yield 4 * mode.mttr.mean * (1 + mode.mttr.scv)
     if station.quality and station.quality.mtbf:

@@ -13,6 +13,7 @@ from solvers.core.kernels.compiled import lean, nested
 from solvers.core.markov.chains import States
 from solvers.core.methods.method import Method
 from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.recurrences import NEGLIGIBLE, Recurrence
 from solvers.core.simulation.sampling import uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
@@ -23,7 +24,6 @@ from solvers.mixed_line.scenario import MixedLine
 _STREAMS = ("failure", "repair", "choice")
 _LANE_CYCLES_AT_ONCE = 20_000_000
 # A failure that takes less of the time than this is not worth waiting for.
-_NEGLIGIBLE_DOWNTIME = 1e-4
 
 
 def solve(line: MixedLine, request: Request) -> Answer:
@@ -39,14 +39,25 @@ def solve(line: MixedLine, request: Request) -> Answer:
 
     # A station looks at every lane in each cycle, so many products count as more events.
     events = len(line.stations) * max(1, len(line.products) / 4) / line.cycle_time
-    simulator = Simulator(replicate, partial(measure, line), events, _settling_time(line), slow=("wip",))
+    simulator = Simulator(
+        replicate, partial(measure, line), events, _settling_time(line), slow=("wip",), recurrences=_recurrences(line)
+    )
     return replace(simulate(simulator, request), limiting=line.bottleneck)
+
+
+def _recurrences(line: MixedLine) -> tuple[Recurrence, ...]:
+    found = [Recurrence("cycles", {"cycle_time": line.cycle_time}, line.time_unit, line.cycle_time)]
+    for station in line.stations:
+        for mode in station.failures:
+            times, every = {"mtbf": mode.mtbf, "mttr": mode.mttr}, mode.mtbf + mode.mttr
+            found.append(Recurrence(f"failures of {station.name}", times, line.time_unit, every, mode.mttr / every))
+    return tuple(found)
 
 
 def _settling_time(line: MixedLine) -> float:
     """Long enough for every failure to show, and for the lanes to fill and their mix to wander."""
     modes = [mode for station in line.stations for mode in station.failures]
-    rarest = max((mode.mtbf + mode.mttr for mode in modes if mode.mttr > _NEGLIGIBLE_DOWNTIME * mode.mtbf), default=0)
+    rarest = max((mode.mtbf + mode.mttr for mode in modes if mode.mttr > NEGLIGIBLE * mode.mtbf), default=0)
     places = sum(map(sum, line.lanes))
     return 2 * rarest + line.cycle_time * (100 + 20 * places + min(places**2 / 2, 200 * places))
 

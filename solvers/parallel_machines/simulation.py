@@ -17,6 +17,7 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
 from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.recurrences import Recurrence
 from solvers.core.simulation.sampling import draw, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.parallel_machines.balance import bottleneck
@@ -101,8 +102,22 @@ def _solve(shop: Shop, request: Request) -> Answer:
 
     slowest = max(each.process_time.mean * (1 + each.process_time.scv) / 2 for each in shop.stations)
     settling = _MEMORIES_TO_SETTLE * slowest / (1 - math.sqrt(load)) ** 2
-    answer = simulate(Simulator(replicate, metrics, 2 * streams.sum(), settling), request)
+    answer = simulate(
+        Simulator(replicate, metrics, 2 * streams.sum(), settling, recurrences=_recurrences(shop, rates.sum())), request
+    )
     return with_findings(shop, replace(answer, tables=tuple(tables)))
+
+
+def _recurrences(shop: Shop, demand: float) -> tuple[Recurrence, ...]:
+    found = [Recurrence("arriving jobs", {"one in every": 1 / demand}, shop.time_unit, 1 / demand)]
+    for machine in shop.stations:
+        work = machine.process_time.mean
+        found.append(
+            Recurrence(
+                f"finished jobs at {machine.name}", {"process_time": work}, shop.time_unit, max(work, 1 / demand)
+            )
+        )
+    return tuple(found)
 
 
 @inlined

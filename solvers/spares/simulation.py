@@ -1,6 +1,7 @@
 """Simulation. Machines are alike, so shelves and repair queues are counts, and only what is under way has a slot."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import constant
 from solvers.core.simulation.calendar import NEVER, Calendar, new_calendar, next_event, schedule
 from solvers.core.simulation.driver import Simulator, simulate
+from solvers.core.simulation.recurrences import Recurrence
 from solvers.core.simulation.sampling import draw, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.spares.metrics import Gauge, with_loads
@@ -64,8 +66,25 @@ def _solve(fleet: Fleet, request: Request) -> Answer:
         return totals / replication.horizon
 
     events = sum(base.failure_rate * (2 + base.depot_share) for base in fleet.bases)
-    simulator = Simulator(replicate, Gauge(fleet), events, _MEMORIES_TO_SETTLE * _memory(fleet), ("depot_backorders",))
+    simulator = Simulator(
+        replicate,
+        Gauge(fleet),
+        events,
+        _MEMORIES_TO_SETTLE * _memory(fleet),
+        ("depot_backorders",),
+        recurrences=tuple(_recurrences(fleet)),
+    )
     return with_loads(fleet, simulate(simulator, request))
+
+
+def _recurrences(fleet: Fleet) -> Iterator[Recurrence]:
+    """Each base's round trips, waiting aside. It is at full strength only while none of its machines is away."""
+    for base in fleet.bases:
+        life, away = base.mtbf.mean, base.repair_work + base.depot_share * fleet.depot_time + base.travel
+        every, stake = max((life + away) / base.machines, away), min(1.0, base.machines * away / (life + away))
+        times = {"mtbf": life, "repair and transport": away}
+        yield Recurrence(f"repairs for {base.name}", times, fleet.time_unit, every, stake)
+        yield Recurrence(f"failures at {base.name}", {"mtbf": life}, fleet.time_unit, 1 / base.failure_rate, stake=0.0)
 
 
 def _memory(fleet: Fleet) -> float:

@@ -5,7 +5,7 @@ of two, so that neighbouring scenarios mostly run alike and their replications p
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from solvers.core.answers.caution import Caution
@@ -14,6 +14,7 @@ from solvers.core.answers.wording import counted, figure
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import EVENT_LIMIT, MOST_REPLICATIONS, Request, Simulation
 from solvers.core.errors import TooLargeError
+from solvers.core.simulation.recurrences import Recurrence, require_resolvable, seldom_seen
 from solvers.core.simulation.statistics import Measure, Tally, difference
 from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint, in_parallel
@@ -36,6 +37,7 @@ class Simulator:
     into metrics. `settling_time` estimates how long the plant takes to forget its start and to show its rarest
     important event; the driver lengthens it if the targets or the `slow` metrics still drift. The lengths that it
     picks are `cycle` times a power of two, so a plant with a timetable is measured over whole rounds of it.
+    `recurrences` are what a run must see often enough; a plant in which no run could is refused.
 
     With no `settling_time` the plant runs to an end (an order, a plan). The horizon then counts such passes, which
     `replicate` averages, and `events_per_time` is the work in one of them.
@@ -47,6 +49,7 @@ class Simulator:
     settling_time: float | None
     slow: tuple[str, ...] = ()
     cycle: float = 1.0
+    recurrences: tuple[Recurrence, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,11 @@ class Plan:
 
 def simulate(simulator: Simulator, request: Request) -> Answer:
     settings = request.simulation
+    # A run from the start to a set time is asked about that stretch, however little happens in it.
+    if settings.warmup == 0 and settings.horizon:
+        simulator = replace(simulator, recurrences=())
     plan = plan_for(simulator, settings)
+    require_resolvable(simulator.recurrences, settings.precision, _longest_run(simulator, settings, plan))
     tally = _run(simulator, settings.seed, plan, Tally(simulator.measure))
     spent = _events(simulator, plan)
     while _is_free(simulator, settings) and not plan.cut and _drifts(simulator, request, plan, tally):
@@ -85,7 +92,7 @@ def simulate(simulator: Simulator, request: Request) -> Answer:
         metrics=metrics,
         accuracy=f"Simulated in {counted(tally.count, 'replication')}; each ± is a 95% confidence interval.",
         diagnostics={**diagnostics, "replications": tally.count, "events": round(each * tally.count)},
-        warnings=_warnings(metrics, request, plan),
+        warnings=(*_warnings(metrics, request, plan), *_unseen(simulator, settings, plan)),
     )
 
 
@@ -99,7 +106,9 @@ def plan_for(simulator: Simulator, settings: Simulation) -> Plan:
         passes = 1.0 if settings.replications else max(1.0, _rung(min(useful, 0.02 / settings.precision**2)))
         plan = Plan(0.0, settings.horizon or passes, count)
     else:
-        needed = simulator.cycle * _rung(max(simulator.settling_time, useful / _WARMUPS_IN_HORIZON) / simulator.cycle)
+        rarest = max((each.every for each in simulator.recurrences if each.stake > settings.precision), default=0.0)
+        settling = max(simulator.settling_time, max(useful, 2 * rarest) / _WARMUPS_IN_HORIZON)
+        needed = simulator.cycle * _rung(settling / simulator.cycle)
         plan = _within_budget(needed, affordable, count, settings)
     if (events := _events(simulator, plan)) > EVENT_LIMIT:
         raise TooLargeError(
@@ -133,6 +142,12 @@ def _rung(length: float) -> float:
 
 def _events(simulator: Simulator, plan: Plan) -> float:
     return simulator.events_per_time * (plan.warmup + plan.horizon) * plan.replications
+
+
+def _longest_run(simulator: Simulator, settings: Simulation, plan: Plan) -> float:
+    """The time that the usual budget covers, or the one given if it is larger. A smaller one earns only a warning."""
+    events = max(settings.max_events, Simulation().max_events, _events(simulator, plan))
+    return events / simulator.events_per_time
 
 
 def _is_free(simulator: Simulator, settings: Simulation) -> bool:
@@ -182,6 +197,11 @@ def is_unclear(estimate: Estimate, ends: tuple[float, ...]) -> bool:
     """Whether noise could put the estimate on the other side of one of these limits."""
     half_width = estimate.half_width or 0.0
     return half_width > 1e-12 and any(abs(estimate.value - end) < _CLEAR_OF_LIMIT * half_width for end in ends)
+
+
+def _unseen(simulator: Simulator, settings: Simulation, plan: Plan) -> Iterator[Caution]:
+    remedy = "Lengthen simulation.horizon" if settings.horizon else "Raise simulation.max_events"
+    return seldom_seen(simulator.recurrences, settings.precision, plan.horizon * plan.replications, remedy)
 
 
 def _warnings(metrics: Mapping[str, Estimate], request: Request, plan: Plan) -> tuple[Caution, ...]:

@@ -14,6 +14,7 @@ from solvers.flow_line.fluid.plant import PlantPlan
 from solvers.flow_line.fluid.scale import speed_warnings
 from solvers.flow_line.overflow import unlimited_buffers
 from solvers.flow_line.readings import measure, observe, reading_events, timetable
+from solvers.flow_line.recurrences import recurrences
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.settling import settling_time
 
@@ -31,6 +32,7 @@ def simulate_fluid(line: FlowLine, request: Request) -> Answer:
         max(settling_time(line, margins), cycle or 0.0),
         slow=("wip",),
         cycle=cycle or 1.0,
+        recurrences=recurrences(line),
     )
     return with_findings(line, simulate(simulator, request), *map(overflow_warning, overflowing), *speed_warnings(line))
 

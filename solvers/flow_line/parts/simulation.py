@@ -17,6 +17,7 @@ from solvers.flow_line.overflow import unlimited_buffers
 from solvers.flow_line.parts import floor, recursion
 from solvers.flow_line.parts.engine import Engine
 from solvers.flow_line.readings import measure, observe, reading_events, timetable
+from solvers.flow_line.recurrences import recurrences
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.settling import settling_time
 
@@ -40,6 +41,7 @@ def simulate_parts(line: FlowLine, request: Request) -> Answer:
         max(settling_time(line, margins), cycle or 0.0),
         slow=("wip",),
         cycle=cycle or 1.0,
+        recurrences=recurrences(line),
     )
     answer = simulate(simulator, request)
     if answer["throughput"] == 0:

@@ -1,7 +1,7 @@
 """Simulate the line, after making sure that its policy can keep up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -19,6 +19,7 @@ from solvers.core.probability.phases import is_phase_type
 from solvers.core.simulation.calendar import new_calendar
 from solvers.core.simulation.driver import Simulator, is_unclear, simulate
 from solvers.core.simulation.machines import Fleet
+from solvers.core.simulation.recurrences import NEGLIGIBLE, Recurrence, breakdowns
 from solvers.core.simulation.streams import Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.pull_line.markov.chain import dynamics
@@ -29,7 +30,7 @@ from solvers.pull_line.metrics import measure, named_backlogs
 from solvers.pull_line.optimal.solution import optimum_of
 from solvers.pull_line.refusals import markov_objection, require_capacity, short_of_capacity
 from solvers.pull_line.rules import at_rest, stage_rules
-from solvers.pull_line.scenario import PullLine
+from solvers.pull_line.scenario import PullLine, Station
 from solvers.pull_line.simulation.events import STATION, Floor, Runner, new_tallies, observed, run
 from solvers.pull_line.simulation.optimal_events import following
 
@@ -100,14 +101,35 @@ def _simulator(line: PullLine, request: Request, capacity: float) -> Simulator:
         return observed(tallies, backlogs, replication.horizon)
 
     slow = ("wip",) if line.is_saturated else ("wip", "backorders")
-    return Simulator(replicate, partial(measure, line, backlogs), events_per_time, _settling_time(line, capacity), slow)
+    settling, recurrences = _settling_time(line, capacity), _recurrences(line, flow)
+    return Simulator(
+        replicate, partial(measure, line, backlogs), events_per_time, settling, slow, recurrences=recurrences
+    )
+
+
+def _recurrences(line: PullLine, flow: float) -> tuple[Recurrence, ...]:
+    slowest, unit = line.bottleneck, line.time_unit
+    if flow == line.rate:
+        parts = Recurrence("demands", {"one in every": 1 / flow}, unit, 1 / flow)
+    else:
+        parts = Recurrence(
+            f"finished parts at {slowest.name}", {"process_time": slowest.process_time.mean}, unit, 1 / flow
+        )
+    return (parts, *(each for station in line.stations for each in _breakdowns(line, station, flow)))
+
+
+def _breakdowns(line: PullLine, station: Station, flow: float) -> Iterator[Recurrence]:
+    busy = min(1.0, flow * station.process_time.mean / station.machines)
+    arrivals = line.rate if line.max_backlog is None else 0.0
+    return breakdowns(station.name, station.failures, station.machines, busy, line.time_unit, arrivals)
 
 
 def _settling_time(line: PullLine, capacity: float) -> float:
     """A few times what the backlog needs to forget its start, what the stock needs to turn over, and a breakdown."""
     stations, flow = line.stations, min(line.rate or capacity, capacity)
     parts = 0 if line.policy.kind == "optimal" else int(at_rest(stage_rules(line), False).sum())
-    breakdown = max((mode.mtbf.mean + mode.mttr.mean for each in stations for mode in each.failures), default=0.0)
+    stops = (stop for station in stations for stop in _breakdowns(line, station, flow))
+    breakdown = max((sum(stop.times.values()) for stop in stops if stop.stake > NEGLIGIBLE), default=0.0)
     passage = sum(station.effective_time for station in stations)
     if line.is_saturated:
         return 10 * (passage + parts / flow) + 2 * breakdown

@@ -147,9 +147,3 @@ def test_money():
 def test_refusals(scenario, error, said):
     with pytest.raises(error, match=said):
         solve(scenario, "exact")
-
-
-def test_a_part_that_outlasts_the_budget_ends_the_run_with_a_warning():
-    stalling = {"process_time": 1, "machines": 2, "failures": [{"mtbf": 1e-9, "mttr": 1}]}
-    result = solve(line(stalling, {"process_time": 1}), "simulation", max_events=10**5)
-    assert any("No part was finished" in warning for warning in result.warnings)
