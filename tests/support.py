@@ -3,6 +3,8 @@
 import pytest
 
 import solvers
+from solvers.core.methods.evaluation import evaluate
+from solvers.registry import get_model
 
 solve = solvers.evaluate
 
@@ -22,3 +24,11 @@ def assert_agree(simulated, truth, keys=None):
         widest = max(0.05 * abs(values[key]), 0.005)
         assert (estimate.half_width or 0) <= widest, f"{key} is too vague to test anything. Simulate longer: {estimate}"
         assert estimate.value == pytest.approx(values[key], abs=2.2 * (estimate.half_width or 0) + 1e-9), key
+
+
+def solve_unchecked(scenario, method="auto", optimize=None):
+    """An approximation's own answer, without the simulation that checks it. A search's gets the shortest there is."""
+    if optimize:
+        return solve(scenario, method, optimize, max_events=10_000)
+    model = get_model(scenario["model"])
+    return evaluate(model, model.scenario.read(scenario), method)

@@ -29,7 +29,7 @@ _MOST_FAULTS = 4
 _SLOW = 4.0
 _STALE_COUNT = 20.0
 # These come of the quick answer's small budget, and say nothing about the study.
-_FROM_HASTE = ("not_settled", "imprecise", "too_close_to_call")
+_FROM_HASTE = ("not_settled", "imprecise", "too_close_to_call", "unchecked")
 
 
 def ask_quickly(checked: Checked) -> QuickAnswer | None:
@@ -107,7 +107,8 @@ def _show_answer(form: Form, checked: Checked, quick: QuickAnswer | None) -> Non
 
 def _roughness(quick: QuickAnswer, result: Result) -> str:
     if result.kind != "simulation":
-        return f"Quick answer. {result.accuracy}"
+        unchecked = any(warning.code == "unchecked" for warning in result.warnings)
+        return f"Quick answer. {result.accuracy}{' A run of the study checks it by simulation.' * unchecked}"
     unsettled = any(warning.code == "not_settled" for warning in result.warnings)
     doubt = ", and the plant may not have settled in that time" if unsettled else ""
     slow = " The study's own method takes too long for a quick answer." if quick.gave_way else ""

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.batch_line.costs import cost_of, is_free
 from solvers.batch_line.scenario import BatchLine, Product
 from solvers.core.answers.caution import Caution
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
@@ -16,13 +16,28 @@ _EACH = ("product",)
 _SMALL = 1e-4
 
 METRICS = (
-    Metric("cost", "Cost", MONEY_RATE, "Holding, shortage, setup and rework costs together.", "lower"),
+    Metric(
+        "cost",
+        "Cost",
+        MONEY_RATE,
+        "Holding, shortage, setup and rework costs together.",
+        "lower",
+        tolerance=LEVEL_TOLERANCE,
+    ),
     Metric("holding_cost", "Holding cost", MONEY_RATE, "The cost of keeping stock.", "lower"),
     Metric("backorder_cost", "Backorder cost", MONEY_RATE, "The cost of customers who wait.", "lower", floor=_SMALL),
     Metric("lost_sale_cost", "Lost sale cost", MONEY_RATE, "The cost of demand not met.", "lower", floor=_SMALL),
     Metric("setup_cost", "Setup cost", MONEY_RATE, "The cost of changeovers.", "lower"),
     Metric("rework_cost", "Rework cost", MONEY_RATE, "The cost of defects that are sent back.", "lower"),
-    Metric("fill_rate", "Fill rate", SHARE, "The share of demand met at once from stock.", "higher", ("", *_EACH)),
+    Metric(
+        "fill_rate",
+        "Fill rate",
+        SHARE,
+        "The share of demand met at once from stock.",
+        "higher",
+        ("", *_EACH),
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric("stock", "Stock", UNITS, "Units in stock, on average.", "lower", _EACH, _SMALL),
     Metric("backorders", "Backorders", UNITS, "Units owed to customers, on average.", "lower", _EACH, _SMALL),
     Metric("lost_sales", "Lost sales", UNITS_RATE, "Demand less good output.", "lower", _EACH),

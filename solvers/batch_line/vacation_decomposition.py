@@ -59,12 +59,12 @@ def _solve(line: BatchLine, request: Request) -> Answer:
                 "weak_method",
                 "This method overlooks that long runs follow long runs, so it overstates high fill rates: the true "
                 "losses can be twice as large or more. Check a fill-rate target with 'exact' or 'simulation'.",
-                "fill_rate",
+                "lost_sales",
             )
         )
     return Answer(
         metrics=known(figures(line, starts)),
-        accuracy="An approximation: on test plants the cost was 4% low on average, and 12% low at worst.",
+        accuracy="An approximation, from solving each product alone. Its cost tends to be low.",
         diagnostics={"sweeps": sweeps, "residual": change},
         warnings=tuple(warnings),
     )

@@ -9,6 +9,7 @@ from typing import Generic
 from solvers.core.answers.result import Result
 from solvers.core.declaration.settings import Goal, Simulation
 from solvers.core.fingerprint import fingerprint
+from solvers.core.methods.checking import checked
 from solvers.core.methods.evaluation import evaluate, request_for
 from solvers.core.methods.method import S
 from solvers.core.model import Model
@@ -37,4 +38,5 @@ class Question(Generic[S]):
         request = request_for(self.model, self.scenario, self.simulation, self.goal, *self.objectives)
         if self.goal:
             return optimize(self.model, self.scenario, self.method, request, self.goal)
-        return evaluate(self.model, self.scenario, self.method, request)
+        result = evaluate(self.model, self.scenario, self.method, request)
+        return checked(self.model, self.scenario, result, request)

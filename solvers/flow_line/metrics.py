@@ -1,7 +1,7 @@
 """What a flow line's methods report."""
 
 from solvers.core.answers.display import Bars
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.notation.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME, Unit
 
 _STATION = ("station",)
@@ -15,14 +15,27 @@ METRICS = (
         "Parts leaving the last station, good or bad.",
         "higher",
         ("", "product"),
+        tolerance=RATE_TOLERANCE,
     ),
-    Metric("good_throughput", "Good throughput", PARTS_RATE, "Output that no station spoiled.", "higher"),
+    Metric(
+        "good_throughput",
+        "Good throughput",
+        PARTS_RATE,
+        "Output that no station spoiled.",
+        "higher",
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric("yield", "Yield", SHARE, "Good parts out over parts started.", "higher", floor=1e-4),
     Metric("line_efficiency", "Line efficiency", SHARE, "Throughput over the lowest station capacity.", "higher"),
     Metric(
-        "wip", "Work in process", PARTS, "Parts between starting on the first station and leaving the last.", "lower"
+        "wip",
+        "Work in process",
+        PARTS,
+        "Parts between starting on the first station and leaving the last.",
+        "lower",
+        tolerance=LEVEL_TOLERANCE,
     ),
-    Metric("flow_time", "Flow time", TIME, "A part's mean time in the line.", "lower"),
+    Metric("flow_time", "Flow time", TIME, "A part's mean time in the line.", "lower", tolerance=LEVEL_TOLERANCE),
     Metric("total_buffer", "Total buffer", PLACES, "Dedicated and shared places together.", "lower"),
     Metric("total_machines", "Total machines", MACHINES, "The machines of all stations.", "lower"),
     Metric("shared_level", "Shared buffer level", PLACES, "Mean shared places taken, by parts or empty pallets."),

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Column, Table
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Answer
 from solvers.core.answers.wording import listed
 from solvers.core.arrays import Floats
@@ -25,11 +25,32 @@ _MOST_NAMED = 5
 _TUNING_SLACK = 0.005
 
 METRICS = (
-    Metric("cost", "Cost", MONEY_RATE, "Setups, work in process and finished stock together.", "lower"),
+    Metric(
+        "cost",
+        "Cost",
+        MONEY_RATE,
+        "Setups, work in process and finished stock together.",
+        "lower",
+        tolerance=LEVEL_TOLERANCE,
+    ),
     Metric("setup_cost", "Setup cost", MONEY_RATE, "The cost of placing orders.", "lower"),
-    Metric("wip_cost", "Work in process cost", MONEY_RATE, "The cost of holding lots in the shop.", "lower"),
+    Metric(
+        "wip_cost",
+        "Work in process cost",
+        MONEY_RATE,
+        "The cost of holding lots in the shop.",
+        "lower",
+        tolerance=LEVEL_TOLERANCE,
+    ),
     Metric("stock_cost", "Finished stock cost", MONEY_RATE, "The cost of holding finished units.", "lower"),
-    Metric("min_fill_rate", "Lowest fill rate", SHARE, "The fill rate of the product that is served worst.", "higher"),
+    Metric(
+        "min_fill_rate",
+        "Lowest fill rate",
+        SHARE,
+        "The fill rate of the product that is served worst.",
+        "higher",
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric("max_utilization", "Highest utilization", SHARE, "The load of the busiest station, with setups.", "lower"),
     Metric("setup_share", "Spare time used for setups", SHARE, "Of the time left by making units; mean of stations."),
     Metric("review_period", "Review period", TIME, "The time between orders.", per=_PRODUCT),
@@ -37,7 +58,15 @@ METRICS = (
     Metric("fill_rate", "Fill rate", SHARE, "The share of customers served at once from stock.", "higher", _PRODUCT),
     Metric("stock", "Stock", UNITS, "Finished units on hand, on average.", "lower", _PRODUCT, _SMALL),
     Metric("safety_stock", "Safety stock", UNITS, "Stock less backorders just before a lot comes in.", per=_PRODUCT),
-    Metric("flow_time", "Flow time", TIME, "From release to stock, averaged over orders.", "lower", _PRODUCT),
+    Metric(
+        "flow_time",
+        "Flow time",
+        TIME,
+        "From release to stock, averaged over orders.",
+        "lower",
+        _PRODUCT,
+        tolerance=LEVEL_TOLERANCE,
+    ),
     Metric("flow_time_sd", "Flow time spread", TIME, "The standard deviation of the flow time.", "lower", _PRODUCT),
     Metric("utilization", "Utilization", SHARE, "A machine's share of time on setups and units.", per=_STATION),
     Metric("net_utilization", "Utilization before setups", SHARE, "A machine's share of time on units.", per=_STATION),

@@ -148,7 +148,7 @@ def _solve(scenario: JobShop, request: Request) -> Answer:
         metrics |= each(name, layout.stations, stations[name])
     answer = Answer(
         metrics=known(metrics),
-        accuracy="An approximation: its cost is usually within 10% at the best periods, and 25% at others.",
+        accuracy="An approximation, from taking each station as a queue of its own.",
         diagnostics={"residual": residual},
         warnings=_warnings(layout, products, stations, residual),
     )
@@ -170,7 +170,9 @@ def _warnings(layout: Layout, products: Rows, stations: Rows, residual: float) -
         doubts.append(f"can overstate waits badly where a station is loaded to {_HEAVY_LOAD:.0%} or more")
     if residual > 1e-6 or stations["arrival_scv"].max() > _HIGHEST_SCV / 100:
         doubts.append("breaks down on these routings, in which its variability builds up without settling")
-    return tuple(Caution("weak_method", f"The queueing network {doubt}. Check by simulation.") for doubt in doubts)
+    return tuple(
+        Caution("weak_method", f"The queueing network {doubt}. Check by simulation.", "cost") for doubt in doubts
+    )
 
 
 QUEUEING_NETWORK = Method(

@@ -60,7 +60,7 @@ def solve(line: MixedLine, request: Request) -> Answer:
                 "throughput",
             ),
         )
-    accuracy = "An approximation. Where it gives no warning, throughput is typically 1% off, and a product's rate 2%."
+    accuracy = "An approximation, from solving each lane with its two stations."
     return _answer(line, apart, accuracy, warnings)
 
 
@@ -77,9 +77,7 @@ def solve_pooled(line: MixedLine, request: Request) -> Answer:
         max(apart.sweeps, pooled.sweeps),
         max(apart.gap, pooled.gap),
     )
-    accuracy = (
-        "An approximation. Where it gives no warning, throughput is typically 0.5% off, and a product's rate 1.5%."
-    )
+    accuracy = "An approximation, with the mix from each lane alone and the total from the lanes pooled."
     return _answer(line, scaled, accuracy, _doubts(line, _excess(apart, pooled)))
 
 
@@ -113,6 +111,7 @@ def _doubts(line: MixedLine, excess: float) -> tuple[Caution, ...]:
                 "weak_method",
                 f"The shortest lane has {counted(shortest, 'place')}. Below {TRUSTED_PLACES}, a product's rate can be "
                 "10% off or more. Use 'exact' or 'simulation'.",
+                "throughput",
             )
         )
     # The rarer a product, the more of that error falls on it; the factor is fitted to the benchmark's random lines.
@@ -122,6 +121,7 @@ def _doubts(line: MixedLine, excess: float) -> tuple[Caution, ...]:
                 "weak_method",
                 "The lanes are often full or empty, and the decomposition then misjudges the mix: the rarer product's "
                 "rate can be 10% off or more. Use 'simulation'.",
+                "throughput",
             )
         )
     if not np.allclose(weights, weights[0]):
@@ -129,6 +129,7 @@ def _doubts(line: MixedLine, excess: float) -> tuple[Caution, ...]:
             Caution(
                 "weak_method",
                 "The stations' shares differ, so a product's rate can be 10% off or more. Use 'simulation'.",
+                "throughput",
             )
         )
     return tuple(doubts)

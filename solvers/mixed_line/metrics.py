@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solvers.core.answers.display import Bars
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import PARTS, PARTS_RATE, PLACES, SHARE
@@ -15,10 +15,18 @@ from solvers.mixed_line.scenario import MixedLine
 _STATION = ("station",)
 
 METRICS = (
-    Metric("throughput", "Throughput", PARTS_RATE, "Parts leaving the last station.", "higher", ("", "product")),
+    Metric(
+        "throughput",
+        "Throughput",
+        PARTS_RATE,
+        "Parts leaving the last station.",
+        "higher",
+        ("", "product"),
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric("output_share", "Share of output", SHARE, "A product's share of the output.", per=("product",), floor=1e-4),
     Metric("mix_error", "Mix error", SHARE, "The largest gap between a share and its target.", "lower", floor=3e-4),
-    Metric("wip", "Work in process", PARTS, "Parts in all the lanes.", "lower"),
+    Metric("wip", "Work in process", PARTS, "Parts in all the lanes.", "lower", tolerance=LEVEL_TOLERANCE),
     Metric("total_buffer", "Total buffer", PLACES, "The places of all the lanes.", "lower"),
     Metric("buffer_level", "Buffer level", PARTS, "Mean parts in a lane after a station.", per=("station,product",)),
     Metric("working", "Working", SHARE, "Share of cycles in which it makes a part.", per=_STATION, floor=1e-4),

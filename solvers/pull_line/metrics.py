@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Estimate, known
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -18,23 +18,29 @@ from solvers.pull_line.scenario import PullLine
 _USUAL_BACKLOGS = range(11)
 
 METRICS = (
-    Metric("cost", "Cost", MONEY_RATE, "The holding cost and the backorder cost together.", "lower"),
+    Metric(
+        "cost", "Cost", MONEY_RATE, "The holding cost and the backorder cost together.", "lower",
+        tolerance=LEVEL_TOLERANCE,
+    ),
     Metric("holding_cost", "Holding cost", MONEY_RATE, "The mean stocks, each times its holding cost.", "lower"),
     Metric(
         "backorder_cost", "Backorder cost", MONEY_RATE, "The mean backlog times its cost.", "lower", floor=1e-3
     ),
     Metric(
         "throughput", "Throughput", PARTS_RATE, "Parts delivered. If saturated, the most that the policy can make.",
-        "higher",
+        "higher", tolerance=RATE_TOLERANCE,
     ),
     Metric(
         "wip", "Work in process", PARTS, "All parts but finished goods; for a stage, the parts at its stations.",
-        "lower", per=("", "stage"),
+        "lower", per=("", "stage"), tolerance=LEVEL_TOLERANCE,
     ),
     Metric("output_stock", "Output stock", PARTS, "Parts in the stage's output buffer.", "lower", per=("stage",)),
     Metric("finished_goods", "Finished goods", PARTS, "Parts in the last stage's output buffer.", "lower"),
     Metric("backorders", "Backorders", UNITS, "Demands that wait, on average.", "lower", floor=1e-3),
-    Metric("fill_rate", "Fill rate", SHARE, "The share of demands that are met from stock at once.", "higher"),
+    Metric(
+        "fill_rate", "Fill rate", SHARE, "The share of demands that are met from stock at once.", "higher",
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric(
         "stockout_probability", "Out of stock", SHARE, "The share of time, and so of demands, with no finished part.",
         "lower", floor=2e-4,

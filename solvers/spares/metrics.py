@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.core.answers.caution import Caution
-from solvers.core.answers.metric import Metric
+from solvers.core.answers.metric import RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
@@ -26,8 +26,17 @@ METRICS = (
         "higher",
         _BOTH,
         _SMALL,
+        tolerance=RATE_TOLERANCE,
     ),
-    Metric("machines_running", "Machines running", MACHINES, "How many are running, on average.", "higher", _BOTH),
+    Metric(
+        "machines_running",
+        "Machines running",
+        MACHINES,
+        "How many are running, on average.",
+        "higher",
+        _BOTH,
+        tolerance=RATE_TOLERANCE,
+    ),
     Metric("spares_on_hand", "Spares on hand", MACHINES, "Spares on the shelf, on average.", per=_EACH, floor=_SMALL),
     Metric("depot_backorders", "Owed by the depot", MACHINES, "Orders that wait, on average.", "lower", floor=_SMALL),
     Metric("repair_load", "Repair load", SHARE, "Repair work on site at full strength, over capacity.", "lower", _EACH),

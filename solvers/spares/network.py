@@ -92,4 +92,4 @@ def trust(fleet: Fleet) -> tuple[str, tuple[Caution, ...]]:
         for base in fleet.bases
         if base.base_stock < base.failure_rate * base.travel and fleet.depot_load_of(base) > _LARGE_SHARE * load
     )
-    return "An approximation: availability is usually within a few tenths of a percentage point.", tuple(warnings)
+    return "An approximation, in how often the depot runs out of spares.", tuple(warnings)

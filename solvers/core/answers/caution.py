@@ -7,6 +7,7 @@ Severity = Literal["minor", "doubtful", "serious"]
 
 Code = Literal[
     "simplified",  # The method reads part of the plant more simply than it was given.
+    "fitted",  # A time known by its mean and cv was given a shape that a Markov chain can hold.
     "unused_input",  # Something that was given has no effect.
     "imprecise",  # A simulated figure's interval is wider than was asked for.
     "too_close_to_call",  # Noise could put a figure on either side of its limit.
@@ -15,6 +16,9 @@ Code = Literal[
     "not_sampled",  # A simulation never saw the event that a figure rests on.
     "not_converged",  # Equations were not solved to their tolerance.
     "weak_method",  # The method is known to be poor on plants like this one.
+    "far_off",  # A short simulation contradicts an approximation.
+    "unchecked",  # A short simulation could neither confirm nor contradict an approximation.
+    "better_design",  # A short simulation finds a better design than an approximation chose.
     "search_cut_short",  # A better design may exist.
     "missing_metric",  # The method does not give a figure that the study names.
     "overloaded",  # Part of the plant cannot keep up.
@@ -23,8 +27,8 @@ Code = Literal[
     "stored",  # Read back from the warehouse, which keeps only the sentence.
 ]
 
-_MINOR: set[Code] = {"simplified", "unused_input", "imprecise"}
-_SERIOUS: set[Code] = {"overloaded", "target_missed", "ill_posed"}
+_MINOR: set[Code] = {"simplified", "fitted", "unused_input", "imprecise"}
+_SERIOUS: set[Code] = {"far_off", "better_design", "overloaded", "target_missed", "ill_posed"}
 
 
 class Caution(str):

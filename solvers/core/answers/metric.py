@@ -7,6 +7,9 @@ from solvers.core.errors import find_named
 from solvers.core.notation.keys import split_key
 from solvers.core.notation.units import Unit
 
+# How far an approximation may be off, as a share of the true value, before the answer warns.
+RATE_TOLERANCE, LEVEL_TOLERANCE = 0.08, 0.2
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -14,7 +17,7 @@ class Metric:
 
     `per` lists the forms of its key: "" for the whole plant, "station", or "product,period". `floor` is the
     half-width at which a simulation may stop although the value is near 0. A derivative names, in `gradient_of`,
-    the metric that it is the slope of.
+    the metric that it is the slope of. An approximation of a metric with a `tolerance` is checked by simulation.
     """
 
     name: str
@@ -26,6 +29,7 @@ class Metric:
     floor: float = 1e-9
     advanced: bool = False
     gradient_of: str | None = None
+    tolerance: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from solvers.core.probability.distributions import Distribution
 from solvers.core.probability.phases import is_phase_type
 
 _FITTED = Caution(
-    "simplified",
+    "fitted",
     "A time known only by its mean and cv was fitted with a phase-type distribution. "
     "Simulation takes it as gamma, so the two can differ slightly.",
 )

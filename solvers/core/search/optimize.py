@@ -7,15 +7,15 @@ from typing import Any
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.answers.result import Result, known
-from solvers.core.answers.wording import amount, counted, figure, listed, metric_label
+from solvers.core.answers.wording import counted, figure, listed, metric_label
 from solvers.core.declaration.settings import Goal, Request
 from solvers.core.errors import RefusalError, TooLargeError, UnstableError
 from solvers.core.methods.evaluation import evaluate
 from solvers.core.methods.method import S
+from solvers.core.search.confirming import confirmed, missed_limits
 from solvers.core.search.problem import BudgetSpentError, Found, Problem, Trial
 from solvers.core.search.searchable import Search, Searchable
 from solvers.core.search.space import Design, joined
-from solvers.core.simulation.driver import is_unclear
 
 _RUNNERS_UP = 3
 _TRAIL_ROWS = 300
@@ -45,7 +45,7 @@ def optimize(model: Searchable[S], scenario: S, method: str, request: Request, g
             )
         )
 
-    design, result, missed = _confirmed(problem, found)
+    design, result, missed = _winner(problem, found)
     found = found or Found(design)
     if missed:
         warnings.append(
@@ -62,7 +62,7 @@ def optimize(model: Searchable[S], scenario: S, method: str, request: Request, g
         search=search.name,
         feasible=not missed,
     )
-    return model.review(problem, result) if model.review else result
+    return confirmed(problem, design, model.review(problem, result) if model.review else result)
 
 
 def _search_for(model: Searchable[S], problem: Problem[S]) -> Search[S]:
@@ -94,28 +94,16 @@ def _contenders(problem: Problem[Any], found: Found | None) -> Iterator[Design]:
     yield from (trial.design for trial in sorted(feasible, key=lambda trial: trial.score)[:_RUNNERS_UP])
 
 
-def _confirmed(problem: Problem[Any], found: Found | None) -> tuple[Design, Result, list[str]]:
+def _winner(problem: Problem[Any], found: Found | None) -> tuple[Design, Result, list[str]]:
     checked = []
     for design in _contenders(problem, found):
         result = evaluate(problem.model, problem.scenario_for(design), problem.method, problem.request)
         if refusal := problem.judge(design, result).refusal:
             raise refusal
-        checked.append((design, result, _missed_limits(problem, result)))
+        checked.append((design, result, missed_limits(problem, result)))
         if not checked[-1][2]:
             return checked[-1]
     return checked[0]
-
-
-def _missed_limits(problem: Problem[Any], result: Result) -> list[str]:
-    """The limits that are clearly missed. One that is too close to call already has its own warning."""
-    model, missed = problem.model, []
-    for key, limit in problem.goal.subject_to.items():
-        estimate, unit = result.metrics[key], model.metric(key).unit
-        if limit.shortfall(estimate.value) and not is_unclear(estimate, limit.ends):
-            end = min(limit.ends, key=lambda end: abs(end - estimate.value))
-            reached, wanted = (amount(each, unit, problem.scenario.time_unit) for each in (estimate, end))
-            missed.append(f"{metric_label(model, key)} is {reached} against a limit of {wanted}")
-    return missed
 
 
 def _nothing_works(problem: Problem[Any]) -> Exception:

@@ -43,7 +43,7 @@ def general_doubts(line: FlowLine, outcome: Outcome, most_strain: float) -> Iter
                 "weak_method",
                 f"A buffer next to {named(exposed)} holds less than two repairs' worth of parts. The method spreads "
                 "repairs over all parts, so its throughput can then be far too low. Use 'simulation'.",
-                named(exposed),
+                "throughput",
             )
         )
     elif _strain(line, lost) > most_strain:

@@ -45,7 +45,7 @@ def _starving_share(before: Pair, after: Pair) -> float:
 def approximate_answer(line: FlowLine, outcome: Outcome, most_strain: float, *warnings: Caution) -> Answer:
     answer = Answer(
         metrics=metrics_of(line, outcome.last.pairs, outcome.throughput),
-        accuracy="An approximation, from solving each buffer with its two stations. Levels are rougher than the rate.",
+        accuracy="An approximation, from solving each buffer with its two stations.",
         diagnostics={"sweeps": outcome.sweeps, "gap": outcome.last.gap},
     )
     return with_findings(line, answer, *general_doubts(line, outcome, most_strain), *warnings)

@@ -93,7 +93,7 @@ def _doubts(line: FlowLine, outcome: Outcome) -> Iterator[Caution]:
                 "weak_method",
                 f"The cv of {named(raised)} was raised to {LEAST_SCV**0.5:.2f}, the least that the method takes. "
                 "With short buffers that makes the throughput too low.",
-                named(raised),
+                "throughput",
             )
         )
     steady = [station.name for station, scv in scvs if station.machines > 1 and scv < _STEADY_SCV]
@@ -103,7 +103,7 @@ def _doubts(line: FlowLine, outcome: Outcome) -> Iterator[Caution]:
                 "weak_method",
                 f"The method overstates the variation of steady machines side by side ({named(steady)}), so the "
                 "throughput can be too low by 5% or more. Use 'simulation'.",
-                named(steady),
+                "throughput",
             )
         )
 

@@ -26,10 +26,7 @@ _RARELY = 1e-9
 # An unlimited buffer that settles is given room for this many of the longest repair.
 _AMPLE = 1e6
 _MIXED_REPAIRS = 1.5
-_ACCURACY = (
-    "An approximation. On random lines its throughput was too high, by about 0.5% for 5 stations, 2% for 10 "
-    "and 4% for 30."
-)
+_ACCURACY = "An approximation, from solving each buffer with its two stations. Its throughput tends to be high."
 
 
 def _solve(line: FlowLine, request: Request) -> Answer:

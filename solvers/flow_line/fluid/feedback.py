@@ -27,10 +27,7 @@ from solvers.flow_line.station import Quality, Station
 
 # Errors in good throughput grow with the share of the output that the first station spoils.
 _TRUSTED_SPOILAGE = 0.15
-_ACCURACY = (
-    "An approximation. Where it gave no warning, good throughput on random lines was under 1% off on average, and 6% "
-    "at worst."
-)
+_ACCURACY = "An approximation, from taking the delay of the inspection as an average."
 
 
 def _objection(line: FlowLine) -> str | None:

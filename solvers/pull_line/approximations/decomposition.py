@@ -32,6 +32,7 @@ _LIGHT_TAIL = Caution(
     "weak_method",
     "With only 1 or 2 kanbans at the last stage, this method makes long backlogs seem rarer than they are. "
     "Check them with 'exact' or 'simulation'.",
+    "backlog_over",
 )
 
 
@@ -67,7 +68,7 @@ def decompose(line: PullLine, request: Request, cards: list[int], nested: bool) 
         warnings.append(_LIGHT_TAIL)
     return Answer(
         metrics=_long_run(line, settled.loops, nested).metrics(line, request),
-        accuracy="An approximation. Capacity is usually within 2%, and backorders within 10% unless times are erratic.",
+        accuracy="An approximation, from solving each stage's loop of cards alone.",
         diagnostics={"sweeps": settled.sweeps, "residual": settled.change},
         warnings=tuple(warnings),
         limiting=line.bottleneck.name,

@@ -64,7 +64,7 @@ def solve(line: PullLine, request: Request) -> Answer:
     poor = () if all(time.is_exponential for time in times) else (_NOT_EXPONENTIAL,)
     return Answer(
         metrics=long_run.metrics(line, request),
-        accuracy="An approximation. With exponential times its cost is usually within 5% near the best levels.",
+        accuracy="An approximation, from taking groups of stations as one machine.",
         diagnostics=solved.law.diagnostics,
         warnings=(*solved.warnings, *poor, *fit_warnings(times)),
         limiting=line.bottleneck.name,

@@ -1,24 +1,20 @@
-"""What is added to a search's result: its gap to the optimal policy, and a check of an approximation's choice."""
+"""What is added to a search's result: its gap to the optimal policy, and a warning of a level at its ceiling."""
 
 from dataclasses import replace
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, listed, metric_label
-from solvers.core.errors import RefusalError, UnstableError
-from solvers.core.methods.evaluation import evaluate
+from solvers.core.answers.wording import listed
+from solvers.core.errors import RefusalError
 from solvers.core.search.problem import Problem
-from solvers.core.simulation.driver import is_unclear
 from solvers.pull_line.optimal.solution import is_affordable, optimum_of
 from solvers.pull_line.refusals import optimum_objection
 from solvers.pull_line.scenario import PullLine
 from solvers.pull_line.searches.levels import has_maximum
 
-_CHECKING_PRECISION = 0.02
-
 
 def review(problem: Problem[PullLine], result: Result) -> Result:
-    warnings = (*result.warnings, *_at_the_ceiling(problem, result), *_unconfirmed(problem, result))
+    warnings = (*result.warnings, *_at_the_ceiling(problem, result))
     return _with_gap(problem, replace(result, warnings=warnings))
 
 
@@ -57,35 +53,3 @@ def _at_the_ceiling(problem: Problem[PullLine], result: Result) -> list[Caution]
     ]
     remedy = "Check that this stock has a holding cost, or give a higher max under optimize.bounds."
     return [Caution("search_cut_short", f"The search went no higher with {listed(stuck)}. {remedy}")] if stuck else []
-
-
-def _unconfirmed(problem: Problem[PullLine], result: Result) -> list[Caution]:
-    """An approximation can choose levels that only seem to meet a limit."""
-    model, limits = problem.model, problem.goal.subject_to
-    if result.kind != "approximation" or not limits or not result.feasible:
-        return []
-    line, settings = problem.scenario_for(result.chosen), problem.request.simulation
-    effort = {"precision": max(settings.precision, _CHECKING_PRECISION), "max_events": settings.max_events // 10}
-    request = replace(problem.request, simulation=settings.model_copy(update=effort), searching=True)
-    try:
-        truth = evaluate(model, line, "auto", request)
-    except UnstableError as error:
-        return [Caution("overloaded", f"These levels only seem to keep up. {error}")]
-    except RefusalError:
-        return []
-    missed = [
-        f"{metric_label(model, key).lower()} is {amount(truth.metrics[key], model.metric(key).unit, line.time_unit)}"
-        for key, limit in limits.items()
-        if limit.shortfall(truth[key]) and not is_unclear(truth.metrics[key], limit.ends)
-    ]
-    remedy = "Search with the method 'auto' for levels that hold."
-    return (
-        [
-            Caution(
-                "target_missed",
-                f"Checked by '{truth.method}', these levels miss their limit: {listed(missed)}. {remedy}",
-            )
-        ]
-        if missed
-        else []
-    )

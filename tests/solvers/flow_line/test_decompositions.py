@@ -14,7 +14,7 @@ from solvers.flow_line.decomposition import sweeps
 from solvers.flow_line.decomposition.pair import single_machine
 from solvers.flow_line.decomposition.superposition import superposed
 from tests.lines import line
-from tests.support import exponential, solve
+from tests.support import exponential, solve, solve_unchecked
 
 COX2, SUPER_SERVER = "cox2_decomposition", "super_server_decomposition"
 CYCLIC, CONSERVING = "cyclic_decomposition", "cyclic_conserving_decomposition"
@@ -134,7 +134,7 @@ def test_the_published_cyclic_method_on_three_equal_exponential_stations():
 @pytest.mark.parametrize("method", DECOMPOSITIONS)
 def test_thirty_stations_converge_and_their_shares_add_up(method):
     scenario = (mixed_line if method in (CYCLIC, CONSERVING) else plain_line)(random.Random(3), 30)
-    result = solve(scenario, method)
+    result = solve_unchecked(scenario, method)
     assert result.diagnostics["gap"] <= 1e-5
     for number in range(1, 31):
         assert sum(result[f"{share}[S{number}]"] for share in SHARES) == pytest.approx(1)
@@ -155,11 +155,11 @@ def test_failures_are_folded_into_the_time(method):
         return line(*[{"process_time": 1, "buffer": places, "failures": [{"mtbf": 90, "mttr": 10}]}] * 3)
 
     folded = line(*[{"process_time": fitted(10 / 9, 1.8), "buffer": 20}] * 3)
-    result = solve(failing(20), method)
-    assert result["throughput"] == pytest.approx(solve(folded, method)["throughput"])
+    result = solve_unchecked(failing(20), method)
+    assert result["throughput"] == pytest.approx(solve_unchecked(folded, method)["throughput"])
     assert result["down[S2]"] == pytest.approx(result["throughput"] / 9)
     assert result.warnings == ()
-    assert "two repairs" in solve(failing(19), method).warnings[0]
+    assert "two repairs" in solve_unchecked(failing(19), method).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -175,13 +175,13 @@ def test_failures_are_folded_into_the_time(method):
     ],
 )
 def test_a_poor_answer_warns(method, scenario, said):
-    assert any(said in warning for warning in solve(scenario, method).warnings)
+    assert any(said in warning for warning in solve_unchecked(scenario, method).warnings)
 
 
 @pytest.mark.parametrize("method", DECOMPOSITIONS)
 def test_not_converging_is_said(method, monkeypatch):
     monkeypatch.setattr(sweeps, "MOST_SWEEPS", 2)
-    assert any("did not converge in 2 sweeps" in each for each in solve(line(*[PLAIN] * 12), method).warnings)
+    assert any("did not converge in 2 sweeps" in each for each in solve_unchecked(line(*[PLAIN] * 12), method).warnings)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from tests.fluid_lines import (
     random_long_line,
     random_pair,
 )
-from tests.support import exponential, solve
+from tests.support import exponential, solve, solve_unchecked
 
 FAILING = {"process_time": 1, "failures": [{"mtbf": 100, "mttr": 10}]}
 
@@ -144,7 +144,10 @@ def test_the_decomposition_of_three_equal_stations():
 
 def test_the_decomposition_of_a_long_line_is_the_same_from_either_end():
     scenario = random_long_line(random.Random(4), 30)
-    ahead, back = solve(scenario, "fluid_decomposition"), solve(mirrored(scenario), "fluid_decomposition")
+    ahead, back = (
+        solve_unchecked(scenario, "fluid_decomposition"),
+        solve_unchecked(mirrored(scenario), "fluid_decomposition"),
+    )
     assert ahead["throughput"] == pytest.approx(back["throughput"], rel=1e-5)
     assert ahead["blocked[S7]"] == pytest.approx(back["starved[S7]"], abs=1e-4)
     assert ahead["wip"] + back["wip"] == pytest.approx(ahead["total_buffer"], rel=1e-3)
@@ -159,11 +162,16 @@ def test_the_decomposition_cuts_the_line_at_a_buffer_that_overflows():
 
 
 def test_the_decomposition_says_what_it_ignores_and_when_it_does_not_converge(monkeypatch):
-    assert "ignores a cv" in solve(equal_line(3, 5, cv=0.5, clock="operation"), "fluid_decomposition").warnings[0]
+    assert (
+        "ignores a cv"
+        in solve_unchecked(equal_line(3, 5, cv=0.5, clock="operation"), "fluid_decomposition").warnings[0]
+    )
     rare = {"process_time": 1, "failures": [{"mtbf": 3000, "mttr": 200}]}
-    assert "short and long" in solve(fluid(FAILING, rare, FAILING), "fluid_decomposition").warnings[0]
+    assert "short and long" in solve_unchecked(fluid(FAILING, rare, FAILING), "fluid_decomposition").warnings[0]
     monkeypatch.setattr(sweeps, "MOST_SWEEPS", 2)
-    assert "did not converge" in solve(equal_line(8, 20, clock="operation"), "fluid_decomposition").warnings[0]
+    assert (
+        "did not converge" in solve_unchecked(equal_line(8, 20, clock="operation"), "fluid_decomposition").warnings[0]
+    )
 
 
 @pytest.mark.parametrize(

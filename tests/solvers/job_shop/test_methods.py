@@ -6,7 +6,7 @@ from scipy import stats
 
 from solvers.core.watch import Watcher, watched
 from tests.solvers.job_shop.plants import cheapest, plant, product, shop, step, three
-from tests.support import assert_agree, exponential, solve
+from tests.support import assert_agree, exponential, solve, solve_unchecked
 
 RUN = {"horizon": 20_000, "warmup": 500, "replications": 10}
 PERIODS = (23, 31, 19)
@@ -166,7 +166,7 @@ def test_threads_change_nothing_and_base_stocks_leave_the_shop_alone():
     ],
 )
 def test_the_network_says_where_it_is_poor(scenario, warning):
-    result = solve(scenario, "queueing_network")
+    result = solve_unchecked(scenario, "queueing_network")
     assert warning in " ".join(result.warnings)
     assert result["stock_cost"] >= 0
 
@@ -175,5 +175,5 @@ def test_the_network_owns_up_where_variability_feeds_on_itself():
     def looping(name, light, heavy):
         return product(name, 5, [*[step(light, 0.01)] * 20, step(heavy, exponential(8))], review_period=10)
 
-    result = solve(shop([looping("A", "Saw", "Mill"), looping("B", "Mill", "Saw")]), "queueing_network")
+    result = solve_unchecked(shop([looping("A", "Saw", "Mill"), looping("B", "Mill", "Saw")]), "queueing_network")
     assert "breaks down" in " ".join(result.warnings)

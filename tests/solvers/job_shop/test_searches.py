@@ -11,7 +11,7 @@ from solvers.job_shop.queueing_network import Network
 from solvers.job_shop.scenario import JobShop
 from solvers.job_shop.searches.rehearsal import Rehearsal
 from tests.solvers.job_shop.plants import cheapest, generated, product, shop, step, three
-from tests.support import solve
+from tests.support import solve, solve_unchecked
 
 NAMES = ("Bracket", "Hinge", "Flange")
 NETWORK = "queueing_network"
@@ -30,7 +30,7 @@ def test_searches_on_the_network_find_what_enumeration_does(search, ceiling):
     layout = Layout(JobShop.read(scenario))
     network, grid = Network(layout), map(np.array, itertools.product(range(15, 45, 3), repeat=3))
     least = min(network.cost(periods) for periods in grid if layout.loads(periods).max() <= ceiling)
-    result = solve(scenario, NETWORK, cheapest(search, max_utilization={"max": ceiling}))
+    result = solve_unchecked(scenario, NETWORK, cheapest(search, max_utilization={"max": ceiling}))
     assert result["cost"] == pytest.approx(least, rel=1e-9 if ceiling == 1 else 0.01)
     assert result.feasible
     assert [period % 3 for period in chosen(result)] == [0, 0, 0]
@@ -47,7 +47,7 @@ def test_the_chosen_design_replaces_today_s_and_gives_the_same_answer_again():
 def test_bounds_and_further_limits_are_kept():
     bounds = {"products[*].review_period": {"max": 25}, "products[Hinge].review_period": {"min": 10, "step": 7}}
     goal = cheapest("auto", bounds, min_fill_rate={"min": 0.96}, **{"flow_time[Bracket]": {"max": 21}})
-    result = solve(three(), NETWORK, goal)
+    result = solve_unchecked(three(), NETWORK, goal)
     assert (result.feasible, chosen(result)[1], max(chosen(result)) <= 25) == (True, 24, True)
     assert result["flow_time[Bracket]"] <= 21
     assert [result[f"fill_rate[{name}]"] for name in NAMES] == pytest.approx([0.98, 0.96, 0.96])

@@ -3,7 +3,7 @@ import pytest
 from solvers.core.errors import RefusalError
 from solvers.mixed_line import decomposition
 from tests.solvers.mixed_line.plants import line
-from tests.support import solve
+from tests.support import solve, solve_unchecked
 
 TABLE_2_CASE_5 = line([(0.03, 0.66), (0.08, 0.33), (0.043, 0.77), (0.09, 0.33)], 12, [0.6, 0.4])
 
@@ -19,7 +19,7 @@ TABLE_2_CASE_5 = line([(0.03, 0.66), (0.08, 0.33), (0.043, 0.77), (0.09, 0.33)],
     ],
 )
 def test_decomposed_rates_of_colledani_tables_1_and_2(plant, rates):
-    result = solve(plant, "competition_decomposition")
+    result = solve_unchecked(plant, "competition_decomposition")
     assert (result["throughput[A]"], result["throughput[B]"]) == pytest.approx(rates, abs=0.003)
     assert result.warnings == ()
 
@@ -36,13 +36,13 @@ def test_decomposed_rates_of_colledani_tables_1_and_2(plant, rates):
     ],
 )
 def test_the_closed_form_of_one_lane_is_exact(chances, places):
-    found, exact = (solve(line(chances, places, [1]), method) for method in ("pooled_decomposition", "exact"))
+    found, exact = (solve_unchecked(line(chances, places, [1]), method) for method in ("pooled_decomposition", "exact"))
     assert found["throughput"] == pytest.approx(exact["throughput"], abs=1e-5)
     assert found["wip"] == pytest.approx(exact["wip"], rel=1e-4)
 
 
 def test_a_very_long_lane_gives_the_bottleneck_s_rate():
-    result = solve(line([(0.05, 0.2), (0.03, 0.1), (0.01, 0.4)], 10**8, [1, 1]), "pooled_decomposition")
+    result = solve_unchecked(line([(0.05, 0.2), (0.03, 0.1), (0.01, 0.4)], 10**8, [1, 1]), "pooled_decomposition")
     assert result["throughput"] == pytest.approx(1 / 1.3, abs=1e-4)
 
 
@@ -57,7 +57,7 @@ def test_pooling_removes_most_of_the_error_that_long_stops_cause():
 
 def test_it_warns_where_it_is_poor():
     def warnings(plant):
-        return " ".join(solve(plant, "competition_decomposition").warnings)
+        return " ".join(solve_unchecked(plant, "competition_decomposition").warnings)
 
     assert "shortest lane has 8 places" in warnings(line([(0.01, 0.5)] * 3, 8, [1, 1]))
     long_stops = warnings(line([(0.002, 0.02)] * 4, 10, [4, 1]))
@@ -70,7 +70,9 @@ def test_it_warns_where_it_is_poor():
 
 def test_not_converging_is_said(monkeypatch):
     monkeypatch.setattr(decomposition, "_MOST_SWEEPS", 3)
-    assert "did not converge: after 3 sweeps" in solve(TABLE_2_CASE_5, "competition_decomposition").warnings[0]
+    assert (
+        "did not converge: after 3 sweeps" in solve_unchecked(TABLE_2_CASE_5, "competition_decomposition").warnings[0]
+    )
 
 
 @pytest.mark.parametrize(("shares", "reason"), [([1, 1, 1], "exactly two products"), ([1, 0], "strict priority")])

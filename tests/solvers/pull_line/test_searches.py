@@ -1,7 +1,8 @@
 import pytest
 
+from solvers.pull_line.scenario import PullLine
 from tests.solvers.pull_line.lines import CHEAPEST, duenyas, policy, tandem, workshop
-from tests.support import solve
+from tests.support import solve, solve_unchecked
 
 
 def least_stock(limit):
@@ -11,20 +12,22 @@ def least_stock(limit):
 def test_the_approximate_levels_of_duenyas_table_2():
     bounds = {"policy.stages[*].target": {"max": 10}, "policy.finished_goods_target": {"max": 6}}
     goal = {**CHEAPEST, "method": "enumeration", "bounds": bounds}
-    result = solve(duenyas(policy("capped_base_stock"), max_backlog=15), "stage_aggregation", goal)
+    result = solve_unchecked(duenyas(policy("capped_base_stock"), max_backlog=15), "stage_aggregation", goal)
     assert result.chosen == {"policy.stages[S1].target": 7, "policy.finished_goods_target": 5}
 
 
 def test_each_count_at_the_last_stage_is_searched_as_koukoumialos_table_9_needs():
     scenario = tandem([1] * 5, 0.5, policy("echelon_kanban"), [1, 3, 9, 27, 81])
-    result = solve(scenario, "nested_decomposition", least_stock({"stockout_probability": {"max": 0.02}}))
+    result = solve_unchecked(scenario, "nested_decomposition", least_stock({"stockout_probability": {"max": 0.02}}))
     assert list(result.chosen.values()) == [19, 17, 14, 10, 6]
 
 
 def test_a_choice_that_only_seems_to_meet_its_limit_is_found_out():
     scenario = tandem([1] * 5, 0.5, policy("echelon_kanban", kanbans=[None, 6, 5, 3, 1]), [1, 2, 3, 4, 5])
     result = solve(scenario, "nested_decomposition", least_stock({"backlog_over[9]": {"max": 0.02}}))
-    assert "Checked by 'exact'" in result.warnings[-1]
+    assert "only seems to meet its limits" in result.warnings[-1]
+    assert not result.feasible
+    assert solve(PullLine.read(scenario).changed(result.chosen).as_data(), "exact")["backlog_over[9]"] > 0.02
 
 
 @pytest.mark.parametrize("kind", ["kanban", "echelon_kanban", "conwip", "kanban_conwip", "capped_base_stock"])

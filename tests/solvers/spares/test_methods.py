@@ -7,7 +7,7 @@ from solvers.core.errors import InputError, RefusalError
 from solvers.spares.exact import states
 from solvers.spares.scenario import Fleet
 from tests.solvers.spares.plants import base, fleet, synthetic
-from tests.support import assert_agree, solve
+from tests.support import assert_agree, solve, solve_unchecked
 
 APPROXIMATIONS = ("product_form", "marginal_distribution_analysis")
 
@@ -73,7 +73,7 @@ def test_the_approximation_is_exact_with_no_spares_at_the_depot(method):
     ],
 )
 def test_the_convolution_and_the_recursion_agree(scenario):
-    first, second = (values(solve(scenario, method)) for method in APPROXIMATIONS)
+    first, second = (values(solve_unchecked(scenario, method)) for method in APPROXIMATIONS)
     assert first == pytest.approx(second, abs=1e-8)
     assert 0 < first["availability"] <= 1 + 1e-12
 

@@ -2,7 +2,7 @@ import pytest
 
 from solvers.core.errors import InputError, RefusalError, TooLargeError
 from tests.solvers.spares.plants import TABLE_4, base, cheapest, fleet, published, synthetic, within
-from tests.support import solve
+from tests.support import solve, solve_unchecked
 
 BEST = (0.7513, 0.8668, 0.8328, 0.7977, 0.6487, 0.9716, 0.9987, 0.9144, 0.6327, 0.6976)
 
@@ -15,7 +15,7 @@ def stocks(result):
 def test_exchange_finds_the_published_optimum_that_greedy_can_miss(number):
     scenario, budget = published(number)
     best, exchanged, greedy = (
-        solve(scenario, "product_form", within(budget, search))["availability"]
+        solve_unchecked(scenario, "product_form", within(budget, search))["availability"]
         for search in ("enumeration", "exchange", "greedy")
     )
     assert best == pytest.approx(BEST[number - 1], abs=6e-5)
