@@ -13,6 +13,7 @@ from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warn
 from dashboard.text import ago, markdown, shortened
 from pipelines.runs import control
 from pipelines.studies.study import Study
+from solvers.core.kernels.cache import COMPILING
 from warehouse.inbox import try_to_load
 from warehouse.pruning import delete_run
 from warehouse.run import Run
@@ -78,7 +79,8 @@ def show_progress(run_id: str) -> None:
         if run is None or not run.active:
             st.rerun()
         progress = control.progress(warehouse, run)
-        counts = f"{progress.done:,} of {progress.total:,} results" if run.state == "running" else ""
+        counting = run.state == "running" and (progress.done or progress.note != COMPILING)
+        counts = f"{progress.done:,} of {progress.total:,} results" if counting else ""
         said = " · ".join(filter(None, (counts, progress.note))) or "Waiting to start"
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.progress(progress.share, markdown(said))

@@ -9,6 +9,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from solvers.core.answers.wording import counted, summary
+from solvers.core.kernels.cache import COMPILING
 from solvers.registry import get_model
 from warehouse.live import Live
 from warehouse.results import job_table, read_result
@@ -20,7 +21,7 @@ _FAILURES_SHOWN = 5
 
 @contextmanager
 def following(warehouse: Warehouse, run_id: str) -> Iterator[None]:
-    """Show a progress bar while a terminal is watching."""
+    """Show a progress bar while a terminal is watching. That the solver is compiling is said to a log too."""
     console, live, over = Console(stderr=True), Live(warehouse, run_id), threading.Event()
     note = bars.TextColumn("{task.description}", markup=False)
     columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn(), note)
@@ -28,9 +29,14 @@ def following(warehouse: Warehouse, run_id: str) -> Iterator[None]:
         task = bar.add_task("Starting", total=None)
 
         def follow() -> None:
+            said = False
             while not over.wait(0.25):
                 if progress := live.progress:
-                    bar.update(task, completed=progress.done, total=progress.total, description=progress.note)
+                    if (compiling := progress.note == COMPILING) and not said:
+                        console.print(f"{COMPILING}.", highlight=False)
+                        said = True
+                    note = "Compiling" if compiling else progress.note
+                    bar.update(task, completed=progress.done, total=progress.total, description=note)
 
         threading.Thread(target=follow, daemon=True).start()
         try:

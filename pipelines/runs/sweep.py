@@ -10,9 +10,11 @@ import polars as pl
 
 from pipelines.runs import planning
 from pipelines.runs.chunks import Chunk, Workers
+from pipelines.runs.compiling import is_compiling
 from pipelines.studies.crashes import crashes_logged_in
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import PASSING_FAULTS
+from solvers.core.kernels.cache import COMPILING
 from solvers.core.watch import Watcher
 from warehouse import inbox
 from warehouse.batch import pack
@@ -43,7 +45,7 @@ class Sweep:
         self._flying: dict[Future[pl.DataFrame], Chunk] = {}
         self._unplanned, self._done = len(grid), 0
         self._seconds_a_job = math.inf
-        self._note, self._trouble = "", ""
+        self._note, self._trouble, self._compiles = "", "", False
         self._next_load = time.monotonic() + 1
 
     def run(self) -> bool:
@@ -118,7 +120,12 @@ class Sweep:
 
     def _report(self) -> None:
         done = self._done + sum(len(chunk.entries) for chunk in self._flying.values())
-        self._live.report(Progress(done, len(self._grid), self._trouble or self._note))
+        # With nothing done yet, it may also be waiting for a kernel that another run is compiling.
+        compiling = is_compiling() and (self._compiles or not done)
+        self._live.report(Progress(done, len(self._grid), self._trouble or (COMPILING if compiling else self._note)))
 
     def _noted(self, note: str) -> None:
-        self._note = note
+        if note == COMPILING:
+            self._compiles = True
+        else:
+            self._note = note
