@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard.common import address
 from dashboard.common.widgets import errors_shown
 from dashboard.navigation import PAGES
+from pipelines.hosting.network import SIGN_OUT, is_open
 
 HERE = Path(__file__).parent
 
@@ -19,6 +20,9 @@ page = st.navigation(
 st.set_page_config(page_title=f"{page.title} · Linewright")
 st.logo(str(HERE / "logo.svg"), size="large")
 st.html(HERE / "style.css")
+sign_out = f'<a class="sign-out" href="{SIGN_OUT}">Sign out</a>' if is_open() else ""
+script = (HERE / "page.js").read_text(encoding="utf-8")
+st.html(f'<div class="frame">{sign_out}</div><script>{script}</script>', unsafe_allow_javascript=True)
 with errors_shown():
     address.arrive(page.title)
     page.run()

@@ -59,6 +59,34 @@ def choose(label: str, options: Sequence[T], words: Callable[[T], str], key: str
     return shown
 
 
+def text_box(
+    label: str,
+    value: str,
+    key: str,
+    *,
+    placeholder: str | None = None,
+    about: str | None = None,
+    longest: int | None = None,
+    secret: bool = False,
+) -> str:
+    """A box of a form, whose label is Markdown. Whatever is in it goes along with the next action.
+
+    Streamlit's own sends nothing if the focus leaves by way of its help icon, or the button that shows a secret.
+    """
+    return st.text_input(
+        label,
+        value,
+        longest,
+        key,
+        "password" if secret else "default",
+        about,
+        "off" if secret else None,
+        on_change="ignore",
+        placeholder=placeholder,
+        live="0ms",
+    )
+
+
 def show_figure(figure: go.Figure, key: str, alt: str | None = None) -> None:
     st.plotly_chart(figure, key=key, config=CONFIG, alt=alt)
 

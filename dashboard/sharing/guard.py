@@ -9,9 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboard.sharing.html import notice
 from dashboard.sharing.sign_in import SignIn
-from pipelines.hosting.network import SHARED, is_loopback
-
-SIGN_OUT = "/sign-out"
+from pipelines.hosting.network import SHARED, SIGN_OUT, is_loopback
 
 _HEALTH = "/_stcore/health"
 _POLICY_VIOLATION = 1008
@@ -42,7 +40,7 @@ class Guard:
         if path.startswith(SHARED):
             return self._shared
         if path == SIGN_OUT:
-            return self._sign_in.leave()
+            return self._sign_in.leave(request)
         if path == _HEALTH or self._is_editor(request):
             return self._app
         if not self._public_url:
@@ -51,7 +49,7 @@ class Guard:
 
     async def _websocket(self, connection: HTTPConnection, receive: Receive, send: Send) -> None:
         async def while_editor() -> Message:
-            """An open session ends too, once its cookie runs out or the password changes."""
+            """An open session ends too, once its editor signs out, its cookie runs out or the password changes."""
             message = await receive()
             if message["type"] != "websocket.receive" or self._is_editor(connection):
                 return message

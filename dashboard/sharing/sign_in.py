@@ -1,9 +1,13 @@
 """Signing in as an editor: the form, the cookie, and the brake on wrong guesses."""
 
 import asyncio
+import hashlib
+import json
 import math
+import secrets
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import parse_qs
 
@@ -15,6 +19,7 @@ from starlette.responses import RedirectResponse, Response
 from dashboard.sharing.html import html_response, render
 from pipelines.hosting.password import read_password
 from solvers.core.answers.wording import counted
+from warehouse.files import write_whole
 
 COOKIE = "linewright_editor"
 SESSION_SECONDS = 12 * 3600
@@ -46,21 +51,36 @@ class Brake:
             del self._wrong[next(iter(self._wrong))]
 
 
+class SignedOut:
+    """The cookies of those who signed out, until they would have run out. An open tab still holds its own."""
+
+    def __init__(self, file: Path) -> None:
+        self._file = file
+        self._since: dict[str, float] = {}
+        with suppress(OSError, ValueError, TypeError):
+            self._since = {str(digest): float(then) for digest, then in dict(json.loads(file.read_bytes())).items()}
+
+    def __contains__(self, session: bytes) -> bool:
+        return hashlib.sha256(session).hexdigest() in self._since
+
+    def add(self, session: bytes) -> None:
+        self._since = {digest: then for digest, then in self._since.items() if time.time() - then < SESSION_SECONDS}
+        self._since[hashlib.sha256(session).hexdigest()] = time.time()
+        # If it cannot be written, it holds until the dashboard is next started.
+        with suppress(OSError):
+            write_whole(self._file, json.dumps(self._since).encode(), private=True)
+
+
 class SignIn:
     def __init__(self, folder: Path, secure: bool) -> None:
         self._folder, self._secure = folder, secure
-        self._brake = Brake()
+        self._brake, self._signed_out = Brake(), SignedOut(folder / "signed-out.json")
         # One guess at a time: guesses sent together would otherwise all pass the brake.
         self._turn = asyncio.Lock()
 
     def is_editor(self, connection: HTTPConnection) -> bool:
-        if (password := read_password(self._folder)) is None:
-            return False
-        try:
-            TimestampSigner(password.signing_key).unsign(connection.cookies.get(COOKIE, ""), SESSION_SECONDS)
-        except BadSignature:
-            return False
-        return True
+        session = self._session(connection)
+        return session is not None and session not in self._signed_out
 
     def form(self, problem: str = "", status: int = 401) -> Response:
         """The form posts to the address that was asked for, so that a deep link survives signing in."""
@@ -83,14 +103,25 @@ class SignIn:
         if not right:
             return self.form("That is not the password.")
         response = RedirectResponse(_own_address(request), 303)
-        cookie = TimestampSigner(password.signing_key).sign("editor").decode()
+        cookie = TimestampSigner(password.signing_key).sign(secrets.token_hex(16)).decode()
         response.set_cookie(COOKIE, cookie, SESSION_SECONDS, secure=self._secure, httponly=True, samesite="lax")
         return response
 
-    def leave(self) -> Response:
+    def leave(self, request: Request) -> Response:
+        if session := self._session(request):
+            self._signed_out.add(session)
         response = RedirectResponse("/", 303)
         response.delete_cookie(COOKIE)
         return response
+
+    def _session(self, connection: HTTPConnection) -> bytes | None:
+        """What tells this signing in from any other, if its cookie is still good."""
+        if (password := read_password(self._folder)) is None:
+            return None
+        try:
+            return TimestampSigner(password.signing_key).unsign(connection.cookies.get(COOKIE, ""), SESSION_SECONDS)
+        except BadSignature:
+            return None
 
 
 async def _typed_password(request: Request) -> str | None:

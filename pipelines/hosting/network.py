@@ -12,6 +12,7 @@ from solvers.core.errors import InputError, quoted
 # Set for the dashboard and the runner whenever they are open to a network.
 PUBLIC_URL = "LINEWRIGHT_PUBLIC_URL"
 SHARED = "/shared/"
+SIGN_OUT = "/sign-out"
 
 
 def is_loopback(host: str) -> bool:

@@ -86,6 +86,20 @@ def test_a_new_password_ends_open_sessions(visitor, warehouse):
     assert visitor.get("/").status_code == 401
 
 
+def test_signing_out_ends_that_browsers_open_tabs_for_good_and_nobody_elses(visitor, warehouse):
+    other = client(warehouse, SITE)
+    for each in (visitor, other):
+        each.post("/", data={"password": PASSWORD})
+    cookie = {"cookie": f"{COOKIE}={visitor.cookies[COOKIE]}"}
+    with visitor.websocket_connect("wss://plant.test/_stcore/stream", headers={"origin": SITE}) as socket:
+        visitor.get("/sign-out")
+        socket.send_text("create a link")
+        with pytest.raises(WebSocketDisconnect):
+            socket.receive_text()
+    restarted = client(warehouse, SITE)
+    assert (restarted.get("/", headers=cookie).status_code, other.get("/").text) == (401, "editing")
+
+
 def test_wrong_guesses_are_slowed_even_if_the_next_is_right(visitor):
     assert [visitor.post("/", data={"password": "wrong"}).status_code for _ in range(3)] == [401] * 3
     refusal = visitor.post("/", data={"password": PASSWORD})
