@@ -34,4 +34,4 @@ def forget(warehouse: Warehouse, entries: Sequence[Deleted]) -> None:
     """Delete them for good. A schedule's addresses are secret, so they have waited outside the warehouse."""
     for entry in deleted.forget(warehouse, entries) if entries else ():
         if entry.kind == "schedule":
-            destinations.keep(warehouse, entry.subject, [])
+            destinations.forget(warehouse, entry.subject)

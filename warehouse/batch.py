@@ -1,9 +1,9 @@
 """Finished jobs as one polars frame, which is how they travel from a worker to the inbox."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,7 +15,7 @@ class Parameter(NamedTuple):
     """Where a point lies on one axis: the value as plain data, and in words."""
 
     axis: str
-    value: Any
+    value: object
     label: str
 
 
@@ -42,12 +42,14 @@ class Entry:
 
 
 _TEXTS = pl.List(pl.String)
-_OF_ENTRY: dict[str, Any] = {
+Column = pl.DataType | type[pl.DataType]
+
+_OF_ENTRY: dict[str, Column] = {
     **dict.fromkeys(("job", "point", "contest"), pl.Int64),
     **dict.fromkeys(("asked_method", "asked_search", "key", "failure_kind", "failure", "culprit"), pl.String),
     "seconds": pl.Float64,
 }
-_OF_RESULT: dict[str, Any] = {
+_OF_RESULT: dict[str, Column] = {
     **dict.fromkeys(("method", "kind", "why", "accuracy", "limiting", "search"), pl.String),
     "feasible": pl.Boolean,
 }
@@ -70,14 +72,16 @@ def unnested(batch: pl.DataFrame, lists: str, *beside: str) -> pl.DataFrame:
     return batch.select(*beside, lists).drop_nulls(lists).explode(lists).unnest(lists)
 
 
-def as_json(data: Any) -> str:
+def as_json(data: object) -> str:
     return _ENCODER.encode(data)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return dict(value) if hasattr(value, "keys") else list(value)
+    if isinstance(value, Iterable):
+        return dict(value) if isinstance(value, Mapping) else list(value)
+    raise TypeError(f"A {type(value).__name__} cannot be stored as JSON.")
 
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain)
@@ -101,9 +105,13 @@ def _texts(name: str, lists: list[tuple[str, ...]]) -> pl.Series:
     return pl.Series(name, [as_json(texts) for texts in lists], pl.String).str.json_decode(_TEXTS)
 
 
+def _number(value: object) -> float | None:
+    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None
+
+
 def _parameters(entries: Sequence[Entry]) -> pl.DataFrame:
     rows = [
-        (entry.job, axis, as_json(value), float(value) if type(value) in (int, float) else None, label)
+        (entry.job, axis, as_json(value), _number(value), label)
         for entry in entries
         for axis, value, label in entry.parameters
     ]

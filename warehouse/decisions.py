@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 
+from solvers.core.errors import RefusalError
 from warehouse import deleted, inbox
 from warehouse.deleted import Deleted
 from warehouse.session import Session
@@ -59,15 +60,15 @@ def add_edits(
     make: Callable[[list[Edit]], Sequence[NewEdit]],
     *,
     removing: Deleted | None = None,
-    restoring: Deleted | None = None,
+    present: str | None = None,
 ) -> None:
     """Add what `make` makes of the edits so far. Nobody else can write in between, and an error adds nothing.
 
-    Edits that remove a part, or bring one back, name its entry in the bin.
+    `removing` is the bin's entry for a part that they remove. A part that they leave `present` is taken out of the bin.
     """
     with warehouse.writing() as session:
-        if restoring and not deleted.put_back(session, restoring):
-            return
+        if present:
+            session.execute("DELETE FROM deleted WHERE kind = 'part' AND subject = $part", part=present)
         earlier = _edits(session, decision_id)
         if made := make(earlier):
             rows = pl.DataFrame(made, dict.fromkeys(("part_id", "kind", "content"), pl.String), orient="row")
@@ -100,12 +101,15 @@ def runs_stamp(warehouse: Warehouse) -> str:
 
 
 def add_link(warehouse: Warehouse, decision_id: str) -> str:
-    token = secrets.token_hex(16)
+    """Every link to a decision shows the same, so one that works is given again."""
+    query = "SELECT token FROM decision_links WHERE decision_id = $decision AND revoked_at IS NULL ORDER BY created_at"
     with warehouse.writing() as session:
-        session.execute(
-            "INSERT INTO decision_links VALUES ($token, $decision, now(), NULL)", token=token, decision=decision_id
-        )
-    return token
+        if not _edits(session, decision_id):
+            raise RefusalError("This decision has been deleted.")
+        if (token := session.value(query, decision=decision_id)) is None:
+            statement = "INSERT INTO decision_links VALUES ($token, $decision, now(), NULL)"
+            session.execute(statement, token=(token := secrets.token_hex(16)), decision=decision_id)
+    return str(token)
 
 
 def get_link(warehouse: Warehouse, token: str) -> DecisionLink | None:

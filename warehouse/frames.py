@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -64,7 +63,7 @@ def wide_batch(
 
 
 def _chosen(texts: pl.Series) -> list[pl.Series]:
-    designs: list[dict[str, Any]] = [json.loads(text or "{}") for text in texts]
+    designs: list[dict[str, object]] = [json.loads(text or "{}") for text in texts]
     columns = []
     for path in {path: None for design in designs for path in design}:
         values = [design.get(path) for design in designs]

@@ -144,7 +144,7 @@ def _metrics(
     return _ask(session, run, jobs, query, **names)
 
 
-def _ask(session: Session, run: Run, jobs: Sequence[int] | None, query: str, **given: Any) -> pl.DataFrame:
+def _ask(session: Session, run: Run, jobs: Sequence[int] | None, query: str, **given: object) -> pl.DataFrame:
     """A query on `chosen_jobs`: these jobs of the run, or all of them."""
     among = ""
     if jobs is not None:

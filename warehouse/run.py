@@ -14,7 +14,7 @@ State = Literal["queued", "running", "finished", "failed", "cancelled", "interru
 Origin = Literal["user", "example", "schedule"]
 
 _MOMENT = pl.Datetime("us", "UTC")
-_TYPES: dict[str, Any] = {
+_TYPES: dict[str, pl.DataType | type[pl.DataType]] = {
     **dict.fromkeys(("point_count", "job_count", "computed", "reused", "failed"), pl.Int64),
     **dict.fromkeys(("created_at", "started_at", "ended_at"), _MOMENT),
 }

@@ -1,8 +1,8 @@
 """Named queries on runs. Each first loads what the inbox still holds, and notices runs whose process has died."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from solvers.core.errors import InputError, quoted
 from warehouse import inbox
@@ -61,7 +61,7 @@ def settle(warehouse: Warehouse) -> None:
     clear_leftovers(warehouse)
 
 
-def _runs(warehouse: Warehouse, condition: str, limit: int | None, given: dict[str, Any]) -> list[Run]:
+def _runs(warehouse: Warehouse, condition: str, limit: int | None, given: Mapping[str, object]) -> list[Run]:
     def read() -> list[Run]:
         query = f"FROM runs WHERE {condition} ORDER BY created_at DESC, run_id LIMIT $limit"
         with warehouse.reading() as session:

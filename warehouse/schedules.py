@@ -1,10 +1,9 @@
 """Named queries on schedules, the answers of their runs, and the alerts that those raised."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any
 
 from warehouse import deleted
 from warehouse.deleted import Deleted
@@ -78,15 +77,27 @@ def list_schedules(warehouse: Warehouse) -> list[Schedule]:
 
 
 def get_schedule(warehouse: Warehouse, schedule_id: str) -> Schedule | None:
-    return next((each for each in list_schedules(warehouse) if each.schedule_id == schedule_id), None)
+    with warehouse.reading() as session:
+        return _find(session, schedule_id)
 
 
 def add_schedule(warehouse: Warehouse, schedule: Schedule) -> bool:
-    """False if its name is taken."""
+    """False if another has its name. Adding it again changes nothing."""
     with warehouse.writing() as session:
-        if session.value("SELECT count(*) FROM schedules WHERE lower(name) = lower($name)", name=schedule.name):
+        if _is_taken(session, schedule):
             return False
-        _insert(session, "schedules", schedule)
+        if _find(session, schedule.schedule_id) is None:
+            _insert(session, "schedules", schedule)
+    return True
+
+
+def change_schedule(warehouse: Warehouse, schedule_id: str, change: Callable[[Schedule | None], Schedule]) -> bool:
+    """Store what `change` makes of it, with nobody writing in between. False if another has its new name."""
+    with warehouse.writing() as session:
+        if _is_taken(session, changed := change(_find(session, schedule_id))):
+            return False
+        session.execute("DELETE FROM schedules WHERE schedule_id = $id", id=schedule_id)
+        _insert(session, "schedules", changed)
     return True
 
 
@@ -207,6 +218,16 @@ def update_delivery(warehouse: Warehouse, delivery: Delivery) -> None:
         session.execute(statement, **asdict(delivery))
 
 
-def _insert(session: Session, table: str, record: Any) -> None:
+def _find(session: Session, schedule_id: str) -> Schedule | None:
+    rows = session.records("FROM schedules WHERE schedule_id = $id", id=schedule_id)
+    return Schedule(**rows[0]) if rows else None
+
+
+def _is_taken(session: Session, schedule: Schedule) -> bool:
+    query = "SELECT count(*) FROM schedules WHERE lower(name) = lower($name) AND schedule_id != $id"
+    return bool(session.value(query, name=schedule.name, id=schedule.schedule_id))
+
+
+def _insert(session: Session, table: str, record: Schedule | ScheduleAnswer | Alert | Delivery) -> None:
     row = asdict(record)
     session.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join(f'${name}' for name in row)})", **row)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.charts.decision_network import network_drawing
+from dashboard.common.deleted import show_recently_deleted
 from dashboard.common.widgets import heading, lead, show_drawing, show_warnings
 from dashboard.decisions import forms
 from dashboard.decisions.boxes import Box, opener, show_open_box
@@ -15,7 +16,10 @@ from dashboard.text import markdown
 from pipelines.decisions.parts import OUTLINE
 from pipelines.decisions.standing import standing_of
 from warehouse.decisions import list_decisions
+from warehouse.deleted import Kind
 from warehouse.store import Warehouse
+
+IN_THE_BIN: tuple[Kind, ...] = ("decision", "part", "decision link")
 
 # First, so that it keeps its place, and what is typed in it, whatever happens to the page below.
 show_open_box()
@@ -31,6 +35,7 @@ if not titles:
         "Nothing is being decided yet. Set out your questions, the ways to resolve each, and the evidence, and find "
         "the cheapest path through them. The worked example shows how."
     )
+    show_recently_deleted(*IN_THE_BIN)
     st.stop()
 with picker:
     decision = pick_decision(warehouse, titles)
@@ -66,3 +71,4 @@ with record:
 with history:
     if history.open:
         show_history(decision)
+show_recently_deleted(*IN_THE_BIN)

@@ -1,10 +1,9 @@
 """What runs by itself, and how has the answer moved?"""
 
-import streamlit as st
-
+from dashboard.common.deleted import show_recently_deleted
 from dashboard.common.widgets import heading, lead, show_warnings
-from dashboard.schedules.adding import show_form
 from dashboard.schedules.detail import show_controls, show_outcomes
+from dashboard.schedules.form import is_editing, offer_adding, show_editing
 from dashboard.schedules.listing import pick_schedule
 from pipelines.hosting.presence import is_up
 from pipelines.schedules.managing import NOT_UP
@@ -17,9 +16,11 @@ heading("Schedules", "What runs by itself, and how has the answer moved?")
 show_warnings([] if is_up(warehouse) else [NOT_UP])
 if not schedules:
     lead("Nothing runs by itself yet. Schedule a study that is bound to your logs, and hear when its answer moves.")
-with st.expander("Add a schedule", expanded=not schedules, icon=":material/add:", key=f"add-{len(schedules)}"):
-    show_form(warehouse)
+offer_adding(warehouse, expanded=not schedules)
 if schedules:
     schedule = pick_schedule(warehouse, schedules)
     show_controls(warehouse, schedule)
+    if is_editing(schedule):
+        show_editing(warehouse)
     show_outcomes(warehouse, schedule)
+show_recently_deleted("schedule")

@@ -7,10 +7,12 @@ page behind it is redrawn, and saving it can tell the user's changes from everyo
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar, cast
 
 import streamlit as st
 
+from dashboard.common import address
+from dashboard.common.deleted import RESTORABLE
 from dashboard.common.widgets import errors_shown, show_warnings
 from dashboard.text import markdown
 from pipelines.decisions import editing
@@ -33,17 +35,18 @@ class Box(Generic[T]):
     subject: T
     part_id: str = field(default_factory=new_id)
     typed: bool = True
-    seen: Any = None
+    seen: Decision | None = None
     clash: str = ""
     round: int = 0
 
     @property
     def decision(self) -> Decision:
-        seen: Decision = self.seen
-        return seen
+        if self.seen is None:
+            raise LookupError("This box is for a decision that has yet to be made.")
+        return self.seen
 
     def key(self, name: str) -> str:
-        """A clash starts a new round, in which every widget shows the merged part."""
+        """A clash starts a new round of widgets, which show the merged part. No second click reaches those."""
         return f"box-{name}" + f"-{self.round}" * bool(self.round)
 
 
@@ -74,10 +77,10 @@ def close() -> NoReturn:
 
 
 @contextmanager
-def buttons(label: str = "Save", disabled: bool = False) -> Iterator[bool]:
+def buttons(box: Box[T], label: str = "Save", disabled: bool = False) -> Iterator[bool]:
     """Whether the main button was pressed. An error inside is shown above it, and the box stays open."""
     messages, row = st.container(), st.container(horizontal=True)
-    pressed = row.button(label, "box-save", type="primary", disabled=disabled)
+    pressed = row.button(label, box.key("save"), type="primary", disabled=disabled)
     if row.button("Cancel", "box-cancel"):
         close()
     with messages, errors_shown():
@@ -86,12 +89,12 @@ def buttons(label: str = "Save", disabled: bool = False) -> Iterator[bool]:
 
 def finish(box: Box[P], read: Callable[[], P]) -> None:
     """The end of a part's form. `read` gives the part as it was filled in."""
-    with buttons() as pressed:
+    with buttons(box) as pressed:
         if pressed:
             try:
                 editing.save(Warehouse(), box.decision, box.part_id, read())
             except editing.ClashError as clash:
-                merged: Any = clash.merged
+                merged = cast(P, clash.merged)
                 box.seen, box.subject, box.clash, box.round = clash.current, merged, str(clash), box.round + 1
                 st.rerun()
             close()
@@ -103,14 +106,14 @@ def _offer_removal(box: Box[P]) -> None:
     whole = box.part_id == OUTLINE
     with st.expander("Delete the decision" if whole else f"Remove this {box.subject.kind}"), errors_shown():
         st.caption(
-            "Its record, history and links go with it, for good. Its runs are kept."
+            f"Its record, history and links go with it. Its runs are kept. {RESTORABLE}"
             if whole
-            else "Everything in it goes too. The history keeps the text."
+            else f"Everything in it goes too. {RESTORABLE}"
         )
         if st.button("Delete it" if whole else "Remove it", "box-remove", icon=":material/delete:"):
             if whole:
                 editing.delete(Warehouse(), box.decision)
-                st.query_params.clear()
+                address.write({"decision": None})
             else:
                 editing.remove(Warehouse(), box.decision, box.part_id)
             close()

@@ -1,18 +1,17 @@
 """The part of a way's form that says what it changes in the plant."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import streamlit as st
 
+from dashboard.common.widgets import text_box
 from dashboard.decisions.boxes import Box
 from dashboard.forms.places import changeable
 from dashboard.forms.values import text_of, value_of
 from dashboard.text import markdown, with_unit
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import Way
-from pipelines.decisions.trial import is_factor
-from pipelines.decisions.words import field_words, plant_shape
+from pipelines.decisions.plant import field_words, is_factor, plant_shape
 from pipelines.studies.inputs import unit_at
 from pipelines.studies.study import Study
 from solvers.core.declaration import paths
@@ -24,7 +23,7 @@ from solvers.core.notation.units import PLAIN, Unit
 _TIMES = ("×", "*")
 
 
-def edit_changes(box: Box[Way]) -> dict[str, tuple[str, Any]]:
+def edit_changes(box: Box[Way]) -> dict[str, tuple[str, object]]:
     """Each changed field's text by its path, with the value that stands if the text is left alone."""
     plant, root = box.decision.outline.plant, plant_shape(box.decision)
     if plant is None or root is None:
@@ -40,18 +39,18 @@ def edit_changes(box: Box[Way]) -> dict[str, tuple[str, Any]]:
         about.label, list(offered), list(own), lambda each: field_words(root, each), box.key(f"changes{source}")
     ):
         label = with_unit(field_words(root, path), _declared(root, path)[1], study.time_unit)
-        text = st.text_input(
+        text = text_box(
             markdown(label),
             _text(root, path, offered[path]),
-            key=box.key(f"change{source}-{path}"),
-            help="The new value, or a factor such as × 0.9.",
+            box.key(f"change{source}-{path}"),
+            about="The new value, or a factor such as × 0.9.",
         )
         typed[path] = text, offered[path]
     return typed
 
 
-def read_changes(decision: Decision, typed: Mapping[str, tuple[str, Any]]) -> dict[str, Any]:
-    root, changes = plant_shape(decision) or Shape("any"), {}
+def read_changes(decision: Decision, typed: Mapping[str, tuple[str, object]]) -> dict[str, object]:
+    root, changes = plant_shape(decision) or Shape("any"), dict[str, object]()
     for path, (text, value) in typed.items():
         with at(field_words(root, path)):
             if not text.strip():
@@ -65,7 +64,7 @@ def read_changes(decision: Decision, typed: Mapping[str, tuple[str, Any]]) -> di
     return changes
 
 
-def _text(root: Shape, path: str, value: Any) -> str:
+def _text(root: Shape, path: str, value: object) -> str:
     return f"× {value['scale']}" if is_factor(value) else text_of(value, *_declared(root, path))
 
 

@@ -11,12 +11,13 @@ from dashboard.decisions.evidence import show_evidence
 from dashboard.text import markdown
 from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.decisions.decision import Decision
-from pipelines.decisions.editing import choose
+from pipelines.decisions.editing import ClashError, choose
 from pipelines.decisions.parts import Way
 from pipelines.decisions.paths import checked
 from pipelines.decisions.standing import Standing
 from pipelines.decisions.trial import start_trial
 from pipelines.decisions.words import path_rows
+from solvers.core.errors import RefusalError
 from warehouse.store import Warehouse
 
 
@@ -32,12 +33,9 @@ def show_together(standing: Standing) -> None:
     if standing.together or decision.decided or not any(decision.ways[way].changes for way in standing.ways):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        asked = st.button("Evaluate the chosen ways together", "evaluate", icon=":material/play_arrow:")
+        label, asked = "Evaluate the chosen ways together", (decision, standing.ways)
+        st.button(label, "evaluate", icon=":material/play_arrow:", on_click=_evaluate, args=asked)
         st.caption("Their gains do not add, so this runs the plant with all of them, and with each alone.")
-    if asked:
-        with errors_shown():
-            start_trial(Warehouse(), decision, standing.ways)
-            st.rerun()
 
 
 def show_paths(standing: Standing) -> None:
@@ -54,7 +52,7 @@ def show_paths(standing: Standing) -> None:
                 st.badge("Chosen", color="green")
             elif not decision.decided:
                 st.button(
-                    "Choose", f"choose-{number}", on_click=_choose, args=(decision, path.ways if number else None)
+                    "Choose", f"choose-{'-'.join(path.ways)}", on_click=_choose, args=(decision, path.ways, not number)
                 )
     if not decision.decided:
         opener("Choose other ways", "choose-other", "alt_route", decision, Box("Choose", _picking, standing.ways))
@@ -64,9 +62,19 @@ def show_paths(standing: Standing) -> None:
         show_evidence(standing, key, standing.gains(key))
 
 
-def _choose(decision: Decision, ways: Sequence[str] | None) -> None:
+def _evaluate(seen: Decision, ways: Sequence[str]) -> None:
     with errors_shown():
-        choose(Warehouse(), decision, ways)
+        start_trial(Warehouse(), seen, ways)
+
+
+def _choose(seen: Decision, ways: Sequence[str], first: bool) -> None:
+    """Choosing the first path means whichever is first, unless that may have changed since it was seen."""
+    with errors_shown():
+        unchanged = Decision.load(Warehouse(), seen.id).revision == seen.revision
+        try:
+            choose(Warehouse(), seen, None if first and unchanged else ways)
+        except ClashError:
+            raise RefusalError("Someone has just chosen another path. Look at it, and then choose.") from None
 
 
 def _picking(box: Box[tuple[str, ...]]) -> None:
@@ -77,7 +85,7 @@ def _picking(box: Box[tuple[str, ...]]) -> None:
         labels = {"": "Leave it open"} | dict(zip(ways, titles, strict=True))
         first = next((number for number, way in enumerate(labels) if way in box.subject), 0)
         picked.append(st.selectbox(markdown(question.title), labels, first, labels.__getitem__, box.key(key)))
-    with buttons("Choose") as pressed:
+    with buttons(box, "Choose") as pressed:
         if pressed:
             choose(Warehouse(), decision, checked(decision, picked).ways)
             close()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.common.runs import MOST_LISTED, run_label
-from dashboard.common.widgets import errors_shown, lead
+from dashboard.common.widgets import errors_shown, lead, text_box
 from dashboard.decisions.boxes import Box, buttons, close, opener
 from dashboard.text import markdown
 from dashboard.views.finding import pick_measure, pick_position, show_finding
@@ -50,8 +50,8 @@ def _citing(box: Box[str]) -> None:
     with errors_shown():
         citation = _from_run(box, parent) if source == _SOURCES[0] else _from_comparison(box, parent)
         st.info(markdown(citation.said))
-        title = st.text_input("Title", max_chars=LONGEST_NAME, key=box.key("title"), placeholder=citation.title)
-    with buttons("Cite", disabled=citation is None) as pressed:
+        title = text_box("Title", "", box.key("title"), placeholder=citation.title, longest=LONGEST_NAME)
+    with buttons(box, "Cite", disabled=citation is None) as pressed:
         if pressed and citation:
             editing.save(Warehouse(), decision, box.part_id, citation.changed(title=title.strip() or citation.title))
             close()

@@ -5,7 +5,9 @@ from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from dashboard.common import address
 from dashboard.common.runs import MOST_LISTED, run_label
+from dashboard.common.widgets import text_box
 from dashboard.decisions.boxes import Box, buttons, close, finish
 from dashboard.decisions.changes import edit_changes, read_changes
 from dashboard.text import markdown, shortened
@@ -33,9 +35,9 @@ def blank(kind: type[P], **fields: Any) -> P:
 
 def new_decision_form(box: Box[Outline]) -> None:
     fields = _lines(box, "title") | _texts(box, "description")
-    with buttons("Create") as pressed:
+    with buttons(box, "Create") as pressed:
         if pressed:
-            st.query_params["decision"] = create(Warehouse(), Outline.read(fields)).id
+            address.write({"decision": create(Warehouse(), Outline.read(fields), decision_id=box.part_id).id})
             close()
 
 
@@ -81,7 +83,8 @@ def question_form(box: Box[Question]) -> None:
 
 def way_form(box: Box[Way]) -> None:
     decision, way = box.decision, box.subject
-    fields = _lines(box, "title") | {"cost": _amount(box, "cost", way.cost) or 0}
+    fields = _lines(box, "title")
+    fields["cost"] = _amount(box, "cost", way.cost) or 0
     typed = edit_changes(box)
     others = {
         key: f"{each.title} ({shortened(decision.questions[each.parent].title, 40)})"
@@ -91,7 +94,7 @@ def way_form(box: Box[Way]) -> None:
     fields["excludes"] = _several(box, "excludes", others, way.excludes)
     _set_elsewhere(decision, [key for key in others if box.part_id in decision.ways[key].excludes])
     fields["extras"] = {
-        key: st.text_input(markdown(f"Added with {decision.named(key)}"), _typed(way.extras.get(key)), key=box.key(key))
+        key: text_box(markdown(f"Added with {decision.named(key)}"), _typed(way.extras.get(key)), box.key(key))
         for key in _several(box, "extras", others, list(way.extras))
     }
     _set_elsewhere(decision, [key for key in others if box.part_id in decision.ways[key].extras])
@@ -119,11 +122,12 @@ def _named(box: Box[P], name: str, label: str = "") -> dict[str, Any]:
     return {"label": label or about.label, "help": None if label else about.help, "key": box.key(name)}
 
 
-def _lines(box: Box[P], name: str) -> dict[str, Any]:
-    return {name: st.text_input(value=getattr(box.subject, name), max_chars=LONGEST_NAME, **_named(box, name))}
+def _lines(box: Box[P], name: str) -> dict[str, object]:
+    about, value = box.subject.about(name), getattr(box.subject, name)
+    return {name: text_box(about.label, value, box.key(name), about=about.help, longest=LONGEST_NAME)}
 
 
-def _texts(box: Box[P], *names: str) -> dict[str, Any]:
+def _texts(box: Box[P], *names: str) -> dict[str, object]:
     return {
         name: st.text_area(value=getattr(box.subject, name), max_chars=LONGEST_TEXT, height=68, **_named(box, name))
         for name in names
@@ -131,7 +135,8 @@ def _texts(box: Box[P], *names: str) -> dict[str, Any]:
 
 
 def _amount(box: Box[P], name: str, value: float | None, placeholder: str = "") -> str:
-    return str(st.text_input(value=_typed(value), placeholder=placeholder, **_named(box, name))).strip()
+    about = box.subject.about(name)
+    return text_box(about.label, _typed(value), box.key(name), placeholder=placeholder, about=about.help).strip()
 
 
 def _typed(value: float | None) -> str:

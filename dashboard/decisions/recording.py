@@ -3,7 +3,7 @@
 import polars as pl
 import streamlit as st
 
-from dashboard.common.widgets import show_frame, show_warnings
+from dashboard.common.widgets import show_frame, show_warnings, text_box
 from dashboard.decisions.boxes import Box, buttons, close, opener
 from dashboard.text import markdown
 from pipelines.decisions.decision import Decision
@@ -50,12 +50,13 @@ def _ruling(box: Box[bool]) -> None:
         st.markdown(markdown(said))
         show_warnings([*standing.gaps, *standing.cautions])
     why = st.text_area("Why", max_chars=LONGEST_TEXT, key="box-why", help=Ruling.about("why").help)
-    by = st.text_input("By", max_chars=LONGEST_NAME, key="box-by")
-    with buttons("Reopen" if reopening else "Record it") as pressed:
+    by = text_box("By", "", "box-by", longest=LONGEST_NAME)
+    with buttons(box, "Reopen" if reopening else "Record it") as pressed:
         if not pressed:
             return
         if (now := Decision.load(warehouse, box.decision.id)).revision != box.decision.revision:
             box.seen, box.clash = now, "Someone has changed this decision meanwhile. Check it, and confirm again."
+            box.round += 1
             st.rerun()
         if reopening:
             reopen(warehouse, box.decision, why, by)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.common.files import hand_over
 from dashboard.decisions.boxes import Box, opener
 from dashboard.sharing.decision import offline_decision
 from dashboard.text import file_name
@@ -22,18 +23,15 @@ def _sharing(box: Box[None]) -> None:
         "A link always shows the decision as it stands: its questions, arguments, costs, evidence and record. "
         "The report is the same page in one file, which works offline."
     )
+    links = list_links(warehouse, decision.id)
     with st.container(horizontal=True):
-        if st.button("Create link", "create-link", icon=":material/link:", type="primary"):
+        if st.button("Create link", "create-link", icon=":material/link:", type="primary", disabled=bool(links)):
             add_link(warehouse, decision.id)
-        st.download_button(
-            "HTML report",
-            lambda: offline_decision(warehouse, Decision.load(warehouse, decision.id)),
-            file_name(decision.outline.title, "html"),
-            key="save-html",
-            icon=":material/download:",
-            on_click="ignore",
-        )
-    for each in list_links(warehouse, decision.id):
+            st.rerun()
+        if st.button("HTML report", "save-html", icon=":material/download:"):
+            now = Decision.load(warehouse, decision.id)
+            hand_over(file_name(now.outline.title, "html"), lambda: offline_decision(warehouse, now))
+    for each in links:
         with st.container(border=True):
             show_link(decision_link(warehouse, each.token))
             if st.button("Revoke this link", f"revoke-{each.token}", icon=":material/link_off:"):

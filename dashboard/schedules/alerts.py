@@ -7,8 +7,8 @@ from dashboard.navigation import script_of
 from dashboard.text import ago, markdown
 from pipelines.schedules import destinations
 from pipelines.schedules.alerts import delivery_words
-from pipelines.schedules.managing import kept_study, rules_of
-from solvers.core.answers.wording import amount, counted, listed, lowered, metric_label
+from pipelines.schedules.managing import watch_words
+from solvers.core.answers.wording import counted, listed
 from warehouse.schedules import Schedule, list_alerts, mark_seen, unseen_alerts
 from warehouse.store import Warehouse
 
@@ -24,14 +24,13 @@ def show_notice() -> None:
 
 def show_alerts(warehouse: Warehouse, schedule: Schedule) -> None:
     found = [pair for pair in list_alerts(warehouse) if pair[0].schedule_id == schedule.schedule_id]
-    labels = [label for label, _ in destinations.addresses(warehouse, schedule.schedule_id)]
+    labels = [each.label for each in destinations.addresses(warehouse, schedule.schedule_id).values()]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        section("Alerts", f"{_watched(schedule)} " + (f"Also sent to: {listed(labels)}." if labels else ""))
+        sent = f"Also sent to: {listed(labels)}." if labels else "They show here, and are sent nowhere else."
+        section("Alerts", f"Raised for {watch_words(schedule)}. {sent}")
         new = [alert.alert_id for alert, _ in found if not alert.seen]
-        if new and st.button("Mark as read", key="seen", icon=":material/done_all:"):
-            with errors_shown():
-                mark_seen(warehouse, new)
-                st.rerun()
+        if new:
+            st.button("Mark as read", key="seen", icon=":material/done_all:", on_click=_mark, args=(new,))
     if not found:
         st.caption("There have been none.")
     with st.container(gap="xsmall", key="alerts"):
@@ -43,13 +42,7 @@ def show_alerts(warehouse: Warehouse, schedule: Schedule) -> None:
                     st.markdown(f":{'red' if delivery.error else 'gray'}[:small[{markdown(delivery_words(delivery))}]]")
 
 
-def _watched(schedule: Schedule) -> str:
-    rules, study = rules_of(schedule), kept_study(schedule)
-    causes = ["a failed run", "a new bottleneck or best option"]
-    if study.bindings and rules.stale_after:
-        causes.append(f"data older than {counted(rules.stale_after, 'day')}")
-    for key, limit in rules.limits.items():
-        label, unit = lowered(metric_label(study.model, key)), study.model.metric(key).unit
-        ends = (("below", limit.min), ("above", limit.max))
-        causes += [f"{label} {side} {amount(end, unit, study.time_unit)}" for side, end in ends if end is not None]
-    return f"Raised for {listed(causes, 'or')}."
+def _mark(shown: list[str]) -> None:
+    """Those that the user saw, and none that has come since."""
+    with errors_shown():
+        mark_seen(Warehouse(), shown)

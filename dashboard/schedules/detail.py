@@ -3,15 +3,19 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import polars as pl
 import streamlit as st
 
 from dashboard.charts.history import history
+from dashboard.common import address
+from dashboard.common.deleted import offer_deletion
 from dashboard.common.widgets import errors_shown, lead, section, show_error, show_figure, show_frame, show_warnings
 from dashboard.navigation import script_of
 from dashboard.schedules.alerts import show_alerts
+from dashboard.schedules.form import start_editing
 from dashboard.text import ago, markdown, with_unit
 from pipelines.schedules import managing
 from pipelines.schedules.movement import moves
@@ -22,25 +26,32 @@ from warehouse.runs import get_run
 from warehouse.schedules import Schedule, ScheduleAnswer, last_good_answer, list_answers
 from warehouse.store import Warehouse
 
+_SEEN = "schedule last drawn"
+
 
 def show_controls(warehouse: Warehouse, schedule: Schedule) -> None:
+    """Each button's key names the schedule and what it does, so a click from a stale tab reaches nothing else."""
+    key, last = schedule.schedule_id, st.session_state.get(_SEEN, schedule)
+    seen, st.session_state[_SEEN] = last if last.schedule_id == key else schedule, schedule
     coming = moment_words(managing.timing_of(schedule).upcoming(1)[0])
     state = ":gray-badge[Paused]" if schedule.paused else ":green-badge[Active]"
     said = f"{schedule.words} ({schedule.timezone})." + ("" if schedule.paused else f" Next on {coming}.")
     with errors_shown(), st.container(horizontal=True, vertical_alignment="center"):
         st.container(key="state").markdown(f"{state} {markdown(said)}")
-        if st.button("Run now", key="run-now", icon=":material/play_arrow:"):
+        if st.button("Run now", key=f"run-now-{key}", icon=":material/play_arrow:"):
             managing.ask_to_run(warehouse, schedule)
-        label, icon = ("Resume", "resume") if schedule.paused else ("Pause", "pause")
-        if st.button(label, key="pause", icon=f":material/{icon}:"):
-            managing.set_paused(warehouse, schedule, not schedule.paused)
+        action = "resume" if schedule.paused else "pause"
+        if st.button(action.capitalize(), key=f"{action}-{key}", icon=f":material/{action}:"):
+            managing.set_paused(warehouse, schedule, action == "pause")
             st.rerun()
-        with st.popover("Remove", icon=":material/delete:", key=f"remove-{schedule.schedule_id}"):
-            st.caption("Its history and alerts go with it. Its runs are kept.")
-            if st.button("Remove it", key="confirm-removal", type="primary"):
-                managing.remove(warehouse, schedule)
-                st.query_params.clear()
-                st.rerun()
+        st.button("Edit", key=f"edit-{key}", icon=":material/edit:", on_click=start_editing, args=(schedule,))
+        going = f"“{schedule.name}” goes with its history and alerts. Its runs are kept."
+        offer_deletion(key, partial(_remove, warehouse, seen), going, "Remove")
+
+
+def _remove(warehouse: Warehouse, seen: Schedule) -> None:
+    managing.remove(warehouse, seen)
+    address.write({"schedule": None})
 
 
 def show_outcomes(warehouse: Warehouse, schedule: Schedule) -> None:

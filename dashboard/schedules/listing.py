@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dashboard.common import address
+from dashboard.common.choices import Choices
 from dashboard.common.widgets import show_warnings
 from dashboard.text import markdown
 from solvers.core.answers.wording import counted, listed
@@ -18,18 +20,11 @@ def pick_schedule(warehouse: Warehouse, schedules: Sequence[Schedule]) -> Schedu
     new = Counter(alert.schedule_id for alert, _ in list_alerts(warehouse) if not alert.seen)
     asked = st.query_params.get("schedule")
     if asked and asked not in offered:
-        show_warnings(["The schedule in this link has been removed."])
+        show_warnings(["The schedule in this link has been removed. See Recently deleted, below."])
     wanted = next(each for each in (asked, *new, *offered) if each in offered)
-    st.session_state["schedule"] = wanted
     if asked != wanted:
-        st.query_params["schedule"] = wanted
-    st.selectbox(
-        "Schedule",
-        list(offered),
-        key="schedule",
-        format_func=lambda schedule_id: offered[schedule_id].name,
-        on_change=lambda: st.query_params.update(schedule=st.session_state["schedule"]),
-    )
+        address.write({"schedule": wanted})
+    Choices("").choose("Schedule", "schedule", {key: each.name for key, each in offered.items()})
     others = [
         f"{each.name} has {counted(new[key], 'new alert')}"
         for key, each in offered.items()

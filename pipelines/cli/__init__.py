@@ -26,7 +26,7 @@ COMMANDS = {
     "backup": "copy the data folder into one file, even while runs write",
     "restore": "bring a data folder back from a backup",
     "prune": "remove old runs, sparing those that are shared or cited",
-    "schedule": "add, list, pause, resume and remove recurring runs",
+    "schedule": "add, list, edit, pause, resume and remove recurring runs",
 }
 
 _SECONDS_TO_EXIT = 5

@@ -10,7 +10,9 @@ from textwrap import shorten
 from typing import Any
 
 from pipelines.decisions.decision import Decision
+from pipelines.decisions.history import value_words
 from pipelines.decisions.parts import OUTLINE, Citation, Outline, Part, Ruling, Stage, Titled, new_id
+from pipelines.decisions.plant import change_words, plant_shape
 from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, LinewrightError, RefusalError
 from warehouse.decisions import Edit, NewEdit, add_edits, delete_decision
@@ -29,29 +31,45 @@ class ClashError(LinewrightError):
         self.current, self.merged = current, merged
 
 
-def create(warehouse: Warehouse, outline: Outline, parts: Mapping[str, Part] | None = None) -> Decision:
-    """With no `parts`, it has one empty stage."""
-    decision_id, parts = new_id(), parts or {new_id(): Stage(title="First stage")}
-    add_edits(warehouse, decision_id, lambda _: [_edit(*each) for each in {OUTLINE: outline, **parts}.items()])
+def create(
+    warehouse: Warehouse, outline: Outline, parts: Mapping[str, Part] | None = None, decision_id: str | None = None
+) -> Decision:
+    """With no `parts`, it has one empty stage. A form gives the id, so that sending it twice makes one decision."""
+    decision_id, every = (
+        decision_id or new_id(),
+        {OUTLINE: outline, **(parts or {new_id(): Stage(title="First stage")})},
+    )
+    add_edits(warehouse, decision_id, lambda edits: [] if edits else [_edit(*each) for each in every.items()])
     return Decision.load(warehouse, decision_id)
 
 
 def save(warehouse: Warehouse, seen: Decision, part_id: str, part: Part) -> Decision:
-    """Add a part, or change one. One that was removed meanwhile comes back."""
+    """Add a part, or change one. One that is known to have been removed comes back, with all that it held."""
 
     def make(edits: list[Edit]) -> list[NewEdit]:
-        now = _open(Decision(seen.id, edits))
+        now = require_open(Decision(seen.id, edits))
         if part.parent not in now.parts:
             raise RefusalError(
-                f"Someone has removed what this {part.kind} belongs to. Copy your text, and add it somewhere else."
+                f"Someone has removed what this {part.kind} belongs to. Copy your text. Then restore that under "
+                "Recently deleted, or add this somewhere else."
             )
         base, theirs = seen.parts.get(part_id), now.parts.get(part_id)
-        if theirs is None:
-            _require_room(now, type(part))
-        merged = _merged(now, base, theirs, part) if base and theirs else part
-        return [] if merged == theirs else [_edit(part_id, merged)]
+        if theirs:
+            merged = _merged(now, base, theirs, part) if base else part
+            return [] if merged == theirs else [_edit(part_id, merged)]
+        if any(edit.part_id == part_id for edit in edits[seen.revision :]):
+            raise ClashError(
+                f"While you were writing, someone removed this {part.kind}. Nothing of yours is saved yet. Save "
+                "again to bring it back, with your changes and all that it held, or cancel to leave it removed.",
+                now,
+                part,
+            )
+        if any(edit.part_id == part_id for edit in edits):
+            return [*_brought_back(now, part_id), _edit(part_id, part)]
+        _require_room(now, type(part))
+        return [_edit(part_id, part)]
 
-    add_edits(warehouse, seen.id, make)
+    add_edits(warehouse, seen.id, make, present=_subject(seen, part_id))
     return Decision.load(warehouse, seen.id)
 
 
@@ -64,7 +82,7 @@ def remove(warehouse: Warehouse, seen: Decision, part_id: str) -> Decision:
     """Remove a part with all that it holds. The history keeps their text, and the bin can bring them back."""
 
     def make(edits: list[Edit]) -> list[NewEdit]:
-        now = _open(Decision(seen.id, edits))
+        now = require_open(Decision(seen.id, edits))
         going = [each for each in now.within(part_id) if each in now.parts]
         if not going:
             return []
@@ -83,9 +101,9 @@ def restore_part(warehouse: Warehouse, entry: Deleted) -> None:
     decision_id, _, part_id = entry.subject.partition("/")
 
     def make(edits: list[Edit]) -> list[NewEdit]:
-        return _brought_back(_open(Decision(decision_id, edits)), part_id)
+        return _brought_back(require_open(Decision(decision_id, edits)), part_id)
 
-    add_edits(warehouse, decision_id, make, restoring=entry)
+    add_edits(warehouse, decision_id, make, present=entry.subject)
 
 
 def rule(warehouse: Warehouse, seen: Decision, ruling: Ruling) -> Decision:
@@ -107,14 +125,18 @@ def reopen(warehouse: Warehouse, seen: Decision, why: str, by: str = "") -> Deci
 
 
 def delete(warehouse: Warehouse, seen: Decision) -> None:
-    if not delete_decision(warehouse, _open(seen).id, seen.revision):
+    if not delete_decision(warehouse, require_open(seen).id, seen.revision):
         raise RefusalError("Someone has just changed this decision. Close this box and read that first.")
 
 
-def _open(decision: Decision) -> Decision:
+def require_open(decision: Decision) -> Decision:
     if decision.decided:
         raise RefusalError("This has been decided, so it cannot be changed. Reopen it first.")
     return decision
+
+
+def _subject(decision: Decision, part_id: str) -> str:
+    return f"{decision.id}/{part_id}"
 
 
 def _in_the_bin(decision: Decision, part_id: str) -> Deleted:
@@ -122,12 +144,12 @@ def _in_the_bin(decision: Decision, part_id: str) -> Deleted:
     part, needs = decision.parts[part_id], [decision.id]
     holder = part.parent
     while holder != OUTLINE:
-        needs.append(f"{decision.id}/{holder}")
+        needs.append(_subject(decision, holder))
         holder = decision.parts[holder].parent
     within = (decision.parts[each] for each in decision.within(part_id))
     needs += [run_id for each in within if isinstance(each, Citation) for run_id in each.pinned.runs]
     title = part.title if isinstance(part, Titled) else shorten(getattr(part, "text", ""), 80, placeholder="…")
-    return Deleted("part", f"{decision.id}/{part_id}", f"{title} ({part.kind} in {decision.outline.title})", needs)
+    return Deleted("part", _subject(decision, part_id), f"{title} ({part.kind} in {decision.outline.title})", needs)
 
 
 def _brought_back(now: Decision, part_id: str) -> list[NewEdit]:
@@ -158,8 +180,7 @@ def _merged(now: Decision, base: Part, theirs: Part, ours: Part) -> Part:
         versions = [getattr(each, name) for each in (base, theirs, ours)]
         fields[name], clash = _merged_field(name, *versions)
         if clash:
-            value = versions[1]
-            clashes.append(ours.label(name) + (f" (now “{value}”)" if isinstance(value, str | int | float) else ""))
+            clashes.append(f"{ours.label(name)} (now {_said(now, name, versions[1])})")
     merged = ours.model_copy(update=fields)
     if clashes:
         raise ClashError(
@@ -169,6 +190,14 @@ def _merged(now: Decision, base: Part, theirs: Part, ours: Part) -> Part:
             merged,
         )
     return merged
+
+
+def _said(now: Decision, name: str, value: object) -> str:
+    if name == "changes" and isinstance(value, dict):
+        words = "; ".join(change_words(plant_shape(now), path, each) for path, each in value.items())
+    else:
+        words = value_words(value, {key: part.title for key, part in now.parts.items() if isinstance(part, Titled)})
+    return f"“{words}”" if words else "empty"
 
 
 def _merged_field(name: str, base: Any, theirs: Any, ours: Any) -> tuple[Any, bool]:

@@ -4,6 +4,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
+
 from pipelines.analysis.view import View
 from pipelines.decisions.citing import cite
 from pipelines.decisions.decision import Decision
@@ -14,6 +16,7 @@ from pipelines.files.plain_data import parse
 from pipelines.runs.control import new_run
 from pipelines.runs.execution import run_now
 from pipelines.studies.study import Study
+from warehouse.decisions import list_decisions
 from warehouse.store import Warehouse
 
 
@@ -22,7 +25,13 @@ def example_title() -> str:
 
 
 def add_example(warehouse: Warehouse) -> Decision:
-    """Compute its evidence in this process, and store it as a new decision that is still open."""
+    """Compute its evidence in this process, and store it as a new decision that is still open. It is added once."""
+    with FileLock(warehouse.room("locks") / "example-decision.lock"):
+        there = [key for key, title in list_decisions(warehouse).items() if title == example_title()]
+        return Decision.load(warehouse, there[0]) if there else _computed(warehouse)
+
+
+def _computed(warehouse: Warehouse) -> Decision:
     written = _written()
     parts: dict[str, Part] = {
         key: kind.read(fields)

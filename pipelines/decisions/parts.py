@@ -1,21 +1,24 @@
 """The parts of a decision. Each is edited by itself, and names others by their ids."""
 
+import re
 import secrets
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from pipelines.analysis.view import View
 from solvers.core.declaration.fields import About, Amount, Name, Number, PositiveCount, Record
 from solvers.core.declaration.validation import validate
-from solvers.core.errors import Fault, InputError
+from solvers.core.errors import Fault, InputError, quoted
 
 OUTLINE = "outline"
 LONGEST_TEXT = 5000
 HEAVIEST = 10
 STATEMENTS = ("what_is", "what_ought", "why")
 LARGEST_COST = 10**12
+
+_GROUPED = re.compile(r"[-+−]?[1-9]\d*([.,'’\s]\d{3})+")
 
 Rule = Literal["every", "one", "affordable"]
 RULES: Mapping[Rule, str] = {
@@ -31,12 +34,23 @@ def _not_empty(text: str) -> str:
     return text
 
 
-_HUNDREDTHS = AfterValidator(lambda amount: round(amount, 2))
+def _not_grouped(amount: object) -> object:
+    """Money has no thousandths, so 25.000 is more likely 25000 than 25. Which it is, only its author can say."""
+    if isinstance(amount, str) and _GROUPED.fullmatch(text := amount.strip()):
+        whole = re.sub(r"[.,'’\s]", "", text)
+        raise InputError(
+            f"{quoted(text)} has a separator that can be read in two ways. If it stands for thousands, write {whole}. "
+            "For decimals, write a point and at most two digits."
+        )
+    return amount
+
+
+_HUNDREDTHS, _UNGROUPED = AfterValidator(lambda amount: round(amount, 2)), BeforeValidator(_not_grouped)
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_TEXT)]
 Said = Annotated[Text, AfterValidator(_not_empty)]
-Cost = Annotated[Amount, Field(le=LARGEST_COST), _HUNDREDTHS]
-Extra = Annotated[Number, Field(ge=-LARGEST_COST, le=LARGEST_COST), _HUNDREDTHS]
+Cost = Annotated[Amount, Field(le=LARGEST_COST), _HUNDREDTHS, _UNGROUPED]
+Extra = Annotated[Number, Field(ge=-LARGEST_COST, le=LARGEST_COST), _HUNDREDTHS, _UNGROUPED]
 Parent = Annotated[str, About("Belongs to", "The id of the part that holds this one.")]
 Author = Annotated[Text, Field(max_length=200), About("By", "Who says so.")]
 
@@ -50,7 +64,7 @@ class Part(Record):
     parent: Parent = OUTLINE
 
     @classmethod
-    def read(cls, data: Mapping[str, Any]) -> Self:
+    def read(cls, data: Mapping[str, object]) -> Self:
         """A mistake is reported under its field's label."""
         try:
             return validate(cls, data)
@@ -66,7 +80,7 @@ class Part(Record):
     def label(cls, field: str) -> str:
         return cls.about(field).label if field in cls.model_fields else field
 
-    def changed(self, **fields: Any) -> Self:
+    def changed(self, **fields: object) -> Self:
         return self.read(self.model_dump() | fields)
 
 

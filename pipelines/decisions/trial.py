@@ -5,6 +5,8 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from filelock import FileLock
+
 from pipelines.analysis.evidence.dimensions import Position, distinct
 from pipelines.analysis.judging.measure import signed
 from pipelines.analysis.judging.ranking import is_real
@@ -13,8 +15,9 @@ from pipelines.analysis.views.base import Analysis
 from pipelines.analysis.views.comparison import Comparison
 from pipelines.analysis.views.growth import UnderGrowth
 from pipelines.decisions.decision import Decision
-from pipelines.decisions.editing import save
+from pipelines.decisions.editing import require_open, save
 from pipelines.decisions.parts import Citation, Way
+from pipelines.decisions.plant import is_factor
 from pipelines.runs import control
 from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE, GROWTH
 from pipelines.studies.grid.points import Grid
@@ -82,14 +85,22 @@ def start_trial(
     ways: Sequence[str],
     start: Callable[[Warehouse, Study], Run] = control.launch,
 ) -> Decision:
+    """If someone has started it since the decision was seen, as by a double click, it is not started again."""
     key, study = trial_of(decision, ways)
-    kind, run = "growth" if study.growth else "comparison", start(warehouse, study)
+    with FileLock(warehouse.room("locks") / "trial.lock"):
+        now = Decision.load(warehouse, decision.id)
+        if now.parts.get(key) not in (None, decision.parts.get(key)):
+            return now
+        require_open(now)
+        return save(warehouse, now, key, _cited(decision, ways, study, start(warehouse, study)))
+
+
+def _cited(decision: Decision, ways: Sequence[str], study: Study, run: Run) -> Citation:
+    kind = "growth" if study.growth else "comparison"
     view = View(kind=kind, runs=(run.id,), metric=decision.outline.metric, across=ALTERNATIVE)
     title = "Together: " + ", ".join(way.title for each in ways if (way := decision.ways[each]).changes)
     title = title if len(title) <= LONGEST_NAME else f"{title[: LONGEST_NAME - 1]}…"
-    return save(
-        warehouse, decision, key, Citation(title=title, view=view.model_dump(mode="json", exclude_defaults=True))
-    )
+    return Citation(title=title, view=view.model_dump(mode="json", exclude_defaults=True))
 
 
 def gains(analysis: Analysis) -> str:
@@ -179,7 +190,3 @@ def _canonical(grid: Grid, path: str) -> str:
     except InputError:
         return path
     return found[0] if len(found) == 1 else path
-
-
-def is_factor(value: object) -> bool:
-    return isinstance(value, dict) and list(value) == ["scale"]

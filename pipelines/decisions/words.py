@@ -1,38 +1,21 @@
 """What the page and the report both say of a decision, as plain text."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from pipelines.analysis.view import Finding
 from pipelines.decisions.citing import Review
 from pipelines.decisions.decision import Decision, Entry
 from pipelines.decisions.parts import Citation
 from pipelines.decisions.paths import Path
+from pipelines.decisions.plant import change_words, plant_shape
 from pipelines.decisions.standing import Standing, day, in_words, path_of
-from pipelines.decisions.trial import is_factor
-from solvers.core.answers.wording import listed, path_label, value_label
-from solvers.core.declaration import paths
-from solvers.core.declaration.shapes import Shape
-from solvers.core.errors import InputError
-from solvers.registry import get_model
-
-
-def plant_shape(decision: Decision) -> Shape | None:
-    plant = decision.outline.plant
-    return get_model(plant["scenario"]["model"]).scenario.shape() if plant else None
-
-
-def field_words(root: Shape | None, path: str) -> str:
-    try:
-        return path_label(root, path) if root else path
-    except InputError:
-        return path
+from solvers.core.answers.wording import listed
 
 
 def way_notes(decision: Decision, key: str) -> list[str]:
     way, root = decision.ways[key], plant_shape(decision)
     notes = [f"Ruled out: {way.ruled_out}"] if way.ruled_out else []
-    notes += [_change(root, path, value) for path, value in way.changes.items()]
+    notes += [change_words(root, path, value) for path, value in way.changes.items()]
     if excluded := decision.excluded(key):
         notes.append(f"Excludes {listed(map(decision.named, excluded))}.")
     return notes + [
@@ -104,12 +87,3 @@ def entry_lines(entry: Entry) -> list[tuple[str, str]]:
         ("Rejected", f"{listed(rejected)}."),
         *(("Known then", caution) for caution in ruling.cautions),
     ]
-
-
-def _change(root: Shape | None, path: str, value: Any) -> str:
-    if is_factor(value):
-        return f"{field_words(root, path)} × {value['scale']}"
-    try:
-        return f"{field_words(root, path)} = {value_label(value, paths.shape_at(root, path)) if root else value}"
-    except InputError:
-        return f"{path} = {value}"

@@ -64,7 +64,10 @@ def _review(warehouse: Warehouse, schedule: Schedule, run: Run) -> None:
     except Exception as error:
         # Whatever it is, it must not hold up the reviews that come after.
         reason = Failure.of(error).message
-        answer, changes = replace(answer, failure=reason), conditions.after_failure(before, reason)
+        answer, changes = (
+            replace(answer, failure=reason),
+            conditions.after_failure(earlier[0].failure if earlier else None, reason),
+        )
     else:
         changes = conditions.after_answer(before, seen, rules_of(schedule))
         answer = replace(answer, sentence=seen.sentence, limiting=seen.result.limiting, best=seen.best)
@@ -72,14 +75,14 @@ def _review(warehouse: Warehouse, schedule: Schedule, run: Run) -> None:
             answer = replace(answer, title=seen.measure.title, value=shown.value, half_width=shown.half_width)
     answer = replace(answer, conditions=json.dumps(before | {change.condition: change.state for change in changes}))
     told = [(change.kind, change.message) for change in changes if change.message]
-    labels = [label for label, _ in destinations.addresses(warehouse, schedule.schedule_id)]
-    page, now = _page(warehouse, schedule, run, shared=bool(told and labels and not answer.failure)), datetime.now(UTC)
+    known = destinations.addresses(warehouse, schedule.schedule_id)
+    page, now = _page(warehouse, schedule, run, shared=bool(told and known and not answer.failure)), datetime.now(UTC)
     alert_of = partial(Alert, schedule_id=schedule.schedule_id, run_id=run.id, page=page, raised_at=now)
     alerts = [alert_of(alert_id=secrets.token_hex(6), kind=kind, message=text) for kind, text in told]
     deliveries = [
-        Delivery(alert_id=alert.alert_id, destination=number, label=label, due_at=now)
+        Delivery(alert_id=alert.alert_id, destination=number, label=destination.label, due_at=now)
         for alert in alerts
-        for number, label in enumerate(labels)
+        for number, destination in known.items()
     ]
     schedules.store_review(warehouse, answer, alerts, deliveries)
 
@@ -95,15 +98,16 @@ def _page(warehouse: Warehouse, schedule: Schedule, run: Run, *, shared: bool) -
 
 def _deliver(warehouse: Warehouse, alert: Alert, delivery: Delivery) -> None:
     schedule = schedules.get_schedule(warehouse, alert.schedule_id)
-    known = destinations.addresses(warehouse, alert.schedule_id)
+    destination = destinations.addresses(warehouse, alert.schedule_id).get(delivery.destination)
+    if not (schedule and destination):
+        schedules.update_delivery(warehouse, replace(delivery, due_at=None, error="Its address has been removed."))
+        return
     pause = _PAUSES[delivery.attempts] if delivery.attempts < len(_PAUSES) else None
     due = datetime.now(UTC) + timedelta(minutes=pause) if pause else None
     # The attempt is recorded first, so nothing is sent while its success could not be recorded.
     delivery = replace(delivery, attempts=delivery.attempts + 1, due_at=due)
     schedules.update_delivery(warehouse, delivery)
-    error: str | None = "Its address is not in the data folder any more."
-    if schedule and delivery.destination < len(known):
-        body = f"{alert.message}\n{links.site(warehouse)}{alert.page}"
-        error = destinations.send(known[delivery.destination][1], f"Linewright: {schedule.name}", body)
+    body = f"{alert.message}\n{links.site(warehouse)}{alert.page}"
+    error = destinations.send(destination.address, f"Linewright: {schedule.name}", body)
     sent = replace(delivery, error=None, due_at=None, delivered_at=datetime.now(UTC))
     schedules.update_delivery(warehouse, replace(delivery, error=error) if error else sent)

@@ -1,6 +1,7 @@
 """What is worth an alert. A condition moves only when a run settles it beyond noise, and each move is told once."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from solvers.core.notation.keys import key
 _LOADS = (("utilization",), ("working", "down"))
 # Stations whose loads are closer than this change places with every week's data.
 _CLOSEST_LOADS = 0.01
+_FIGURE = re.compile(r"\d[\d.,]*")
 
 Conditions = dict[str, str]
 
@@ -31,24 +33,36 @@ class Change(NamedTuple):
         return self.condition.partition(" ")[0]
 
 
-def after_failure(before: Conditions, reason: str) -> list[Change]:
-    return [] if before.get("failure") == "yes" else [Change("failure", "yes", f"The run failed. {reason}")]
+def after_failure(earlier: str | None, reason: str) -> list[Change]:
+    """`earlier` is why the run before failed, if it did. A reason that differs only in its figures is the same one."""
+    if earlier and _FIGURE.sub("", earlier) == _FIGURE.sub("", reason):
+        return []
+    return [Change("failure", "yes", f"The run failed{' again, for another reason' * bool(earlier)}. {reason}")]
 
 
 def after_answer(before: Conditions, seen: Observation, rules: Rules) -> list[Change]:
-    changes = [Change("failure", "no"), *_staleness(seen, rules), *_bottleneck(before, seen), *_winner(before, seen)]
+    changes = [
+        Change("failure", "no"),
+        *_staleness(before, seen, rules),
+        *_bottleneck(before, seen),
+        *_winner(before, seen),
+    ]
     for metric, limit in rules.limits.items():
         changes += _crossing(before, seen, metric, limit)
-    return [change for change in changes if before.get(change.condition) != change.state]
+    dropped = [name for name in before if name.startswith("limit ") and name.partition(" ")[2] not in rules.limits]
+    changes += [Change(name, "not watched") for name in dropped]
+    recovery = [Change("recovery", "", f"The run works again. {seen.sentence}")] * (before.get("failure") == "yes")
+    return [*recovery, *(change for change in changes if before.get(change.condition) != change.state)]
 
 
-def _staleness(seen: Observation, rules: Rules) -> Iterator[Change]:
+def _staleness(before: Conditions, seen: Observation, rules: Rules) -> Iterator[Change]:
     days = seen.age.total_seconds() / 86_400 if seen.age else 0
     if rules.stale_after and days > rules.stale_after:
         age = counted(round(days), "day") if days >= 2 else counted(round(24 * days, 1), "hour")
         yield Change("stale", "yes", f"The data is stale: its newest row is {age} old. Check that the export runs.")
     else:
-        yield Change("stale", "no")
+        watched = rules.stale_after and seen.age is not None
+        yield Change("stale", "no", "The data is fresh again." if watched and before.get("stale") == "yes" else None)
 
 
 def _bottleneck(before: Conditions, seen: Observation) -> Iterator[Change]:

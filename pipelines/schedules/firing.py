@@ -24,7 +24,8 @@ def fire(
 ) -> Run | None:
     """Run the schedule's study, unless it is running already.
 
-    A firing that was `due` at some time is also dropped if the schedule is paused, or has run since.
+    A firing that was `due` at some time is also dropped if the schedule is paused, or has run since the latest of its
+    own times. So one that Prefect queued for a time that is not the schedule's does nothing.
     """
     # Prefect may be a moment early, and the run would then not count for its time.
     time.sleep(max(0, (due - datetime.now(UTC)).total_seconds()) if due else 0)
@@ -35,7 +36,7 @@ def fire(
         return None
     try:
         schedule = get_schedule(warehouse, schedule_id)
-        if schedule is None or (due and not _is_owed(schedule, due, _last_started(warehouse))):
+        if schedule is None or (due and not _owed(schedule, due, _last_started(warehouse))):
             return None
         return _run(warehouse, schedule, workers)
     finally:
@@ -46,8 +47,7 @@ def overdue(warehouse: Warehouse, grace: timedelta) -> dict[str, datetime]:
     """The schedules whose latest time passed more than `grace` ago with no run, each with that time."""
     started, found = _last_started(warehouse), {}
     for schedule in list_schedules(warehouse):
-        due = timing_of(schedule).last_due(datetime.now(UTC) - grace)
-        if due and _is_owed(schedule, due, started):
+        if due := _owed(schedule, datetime.now(UTC) - grace, started):
             found[schedule.schedule_id] = due
     return found
 
@@ -61,11 +61,11 @@ def _last_started(warehouse: Warehouse) -> dict[str, datetime]:
     return started
 
 
-def _is_owed(schedule: Schedule, due: datetime, started: dict[str, datetime]) -> bool:
-    return (
-        not schedule.paused
-        and max(schedule.active_since, started.get(schedule.schedule_id, schedule.active_since)) < due
-    )
+def _owed(schedule: Schedule, until: datetime, started: dict[str, datetime]) -> datetime | None:
+    """Its latest time up to `until`, if that has had no run."""
+    due = None if schedule.paused else timing_of(schedule).last_due(until)
+    since = max(schedule.active_since, started.get(schedule.schedule_id, schedule.active_since))
+    return due if due and since < due else None
 
 
 def _run(warehouse: Warehouse, schedule: Schedule, workers: Workers | None) -> Run:

@@ -1,9 +1,11 @@
-"""Add, pause, resume and remove schedules. The warehouse holds them, and the runner keeps Prefect's in step."""
+"""Add, edit, pause, resume and remove schedules. The warehouse holds them, and the runner keeps Prefect's in step."""
 
 import json
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,10 +14,12 @@ from pydantic import Field
 from pipelines.schedules import destinations
 from pipelines.schedules.timing import Timing
 from pipelines.studies.study import Study, check_metric
+from solvers.core.answers.wording import amount, counted, listed, lowered, metric_label
 from solvers.core.declaration.fields import Name, Number, Record, read_name
 from solvers.core.declaration.settings import Limit
 from solvers.core.declaration.validation import validate
-from solvers.core.errors import InputError, at, quoted, unknown
+from solvers.core.errors import InputError, RefusalError, at, quoted, unknown
+from solvers.core.notation.units import time_factor
 from warehouse import schedules
 from warehouse.batch import as_json
 from warehouse.deleted import Deleted
@@ -51,13 +55,15 @@ def add(
     name: str | None = None,
     notify: Sequence[str] = (),
     file: Path | None = None,
+    schedule_id: str | None = None,
 ) -> Schedule:
-    """With a `file`, each run reads the study from it. Otherwise the schedule keeps the study as it is now."""
-    with at("name"):
-        name = read_name(name or study.name)
-    labelled = [(destinations.label(address), address) for address in dict.fromkeys(notify)]
+    """With a `file`, each run reads the study from it. Otherwise the schedule keeps the study as it is now.
+
+    A form gives the `schedule_id`, so that sending it twice adds one schedule.
+    """
+    name, wanted = _name(name or study.name), destinations.checked(notify)
     schedule = Schedule(
-        schedule_id=secrets.token_hex(4),
+        schedule_id=schedule_id or new_id(),
         name=name,
         study=as_json(study.as_data()),
         study_file=str(file.absolute()) if file else None,
@@ -69,10 +75,39 @@ def add(
         active_since=datetime.now(UTC),
     )
     if not schedules.add_schedule(warehouse, schedule):
-        raise InputError(f"there is a schedule called {quoted(name)} already. Give this one another name.", "name")
-    destinations.keep(warehouse, schedule.schedule_id, labelled)
+        raise _name_taken(name)
+    destinations.change(warehouse, schedule.schedule_id, wanted)
     _signal(warehouse, "schedules.changed")
     return schedule
+
+
+def edit(
+    warehouse: Warehouse,
+    seen: Schedule,
+    *,
+    study: Study | None = None,
+    file: Path | None = None,
+    timing: Timing | None = None,
+    rules: Rules | None = None,
+    name: str | None = None,
+    notify: Sequence[str] = (),
+    dropped: Collection[int] = (),
+) -> None:
+    """Change what is given, and keep its history. `notify` adds destinations, and `dropped` removes some by number.
+
+    What others have changed since it was `seen` is kept. If both changed the same, nothing is saved.
+    """
+    ours, wanted = replace(seen, name=_name(name or seen.name)), destinations.checked(notify)
+    if study:
+        ours = replace(ours, study=as_json(study.as_data()), study_file=str(file.absolute()) if file else None)
+    if timing and (timing.cron, timing.timezone) != (seen.cron, seen.timezone):
+        ours = replace(ours, cron=timing.cron, timezone=timing.timezone, words=timing.words)
+    if rules and rules != rules_of(seen):
+        ours = replace(ours, rules=rules.model_dump_json(exclude_none=True))
+    if not schedules.change_schedule(warehouse, seen.schedule_id, partial(_merged, seen, ours)):
+        raise _name_taken(ours.name)
+    destinations.change(warehouse, seen.schedule_id, wanted, dropped)
+    _signal(warehouse, "schedules.changed")
 
 
 def set_paused(warehouse: Warehouse, schedule: Schedule, paused: bool) -> None:
@@ -82,6 +117,10 @@ def set_paused(warehouse: Warehouse, schedule: Schedule, paused: bool) -> None:
 
 
 def remove(warehouse: Warehouse, schedule: Schedule) -> None:
+    """It goes to the bin, unless it is no longer as it was seen."""
+    now = schedules.get_schedule(warehouse, schedule.schedule_id)
+    if now and any(_part(now, fields) != _part(schedule, fields) for fields in _PARTS):
+        raise RefusalError("Someone has just changed this schedule. Look at it again first.")
     schedules.delete_schedule(warehouse, schedule.schedule_id)
     _signal(warehouse, "schedules.changed")
 
@@ -92,8 +131,9 @@ def restore(warehouse: Warehouse, entry: Deleted) -> None:
 
 
 def ask_to_run(warehouse: Warehouse, schedule: Schedule) -> None:
-    """Have the runner fire it now."""
-    _signal(warehouse, f"{schedule.schedule_id}.asked")
+    """Have the runner fire it now, unless it is running."""
+    if not is_busy(warehouse, schedule):
+        _signal(warehouse, f"{schedule.schedule_id}.asked")
 
 
 def is_busy(warehouse: Warehouse, schedule: Schedule) -> bool:
@@ -121,7 +161,7 @@ def find(warehouse: Warehouse, wanted: str) -> Schedule:
 
 
 def kept_study(schedule: Schedule) -> Study:
-    """The study as it was when the schedule was added."""
+    """The study as it was when it was given to the schedule."""
     return Study.read(json.loads(schedule.study))
 
 
@@ -131,6 +171,75 @@ def timing_of(schedule: Schedule) -> Timing:
 
 def rules_of(schedule: Schedule) -> Rules:
     return Rules.model_validate_json(schedule.rules)
+
+
+def limits_for(study: Study, schedule: Schedule) -> dict[str, dict[str, float]]:
+    """The schedule's limits in the time unit of another study."""
+    kept = kept_study(schedule)
+    limits: dict[str, dict[str, float]] = {}
+    for metric, limit in rules_of(schedule).limits.items():
+        power = kept.model.metric(metric).unit.time
+        with at("limits"):
+            factor = time_factor(kept.time_unit, study.time_unit) ** power if power else 1
+        limits[metric] = {end: value * factor for end, value in limit.model_dump(exclude_none=True).items()}
+    return limits
+
+
+def watch_words(schedule: Schedule) -> str:
+    """What raises an alert."""
+    rules, study = rules_of(schedule), kept_study(schedule)
+    causes = ["a failed run", "a new bottleneck", "a new best option"]
+    if study.bindings and rules.stale_after:
+        causes.append(f"data older than {counted(rules.stale_after, 'day')}")
+    for key, limit in rules.limits.items():
+        label, unit = lowered(metric_label(study.model, key)), study.model.metric(key).unit
+        ends = (("below", limit.min), ("above", limit.max))
+        causes += [f"{label} {side} {amount(end, unit, study.time_unit)}" for side, end in ends if end is not None]
+    return listed(causes, "or")
+
+
+def new_id() -> str:
+    return secrets.token_hex(4)
+
+
+def _name(text: str) -> str:
+    with at("name"):
+        return read_name(text)
+
+
+def _name_taken(name: str) -> InputError:
+    return InputError(f"there is a schedule called {quoted(name)} already. Give this one another name.", "name")
+
+
+def _part(schedule: Schedule, fields: Sequence[str]) -> dict[str, object]:
+    return {name: getattr(schedule, name) for name in fields}
+
+
+def _merged(seen: Schedule, ours: Schedule, theirs: Schedule | None) -> Schedule:
+    if theirs is None:
+        raise RefusalError("Someone has removed this schedule. Restore it under Recently deleted, and edit it then.")
+    merged = theirs
+    for fields, said in _PARTS.items():
+        before, wanted, now = (_part(each, fields) for each in (seen, ours, theirs))
+        if wanted != before:
+            if now not in (before, wanted):
+                raise RefusalError(
+                    f"While you were editing, someone changed this schedule, so that {said(theirs)}. Nothing of "
+                    "yours is saved. Cancel, and edit it again."
+                )
+            merged = replace(merged, **{name: getattr(ours, name) for name in fields})
+    # Times of the new timing that have passed already are not caught up.
+    return merged if timing_of(merged) == timing_of(theirs) else replace(merged, active_since=datetime.now(UTC))
+
+
+# What is edited as one, and how to say what it has become. Limits make sense only for their study.
+_PARTS: dict[tuple[str, ...], Callable[[Schedule], str]] = {
+    ("name",): lambda schedule: f"it is called {quoted(schedule.name)}",
+    ("cron", "timezone", "words"): lambda schedule: f"it runs {quoted(schedule.words)} ({schedule.timezone})",
+    ("study", "study_file", "rules"): lambda schedule: (
+        f"it runs {quoted(kept_study(schedule).name)}, with alerts for {watch_words(schedule)}"
+    ),
+}
 
 
 def _signal(warehouse: Warehouse, name: str) -> None:

@@ -1,11 +1,12 @@
-"""When a schedule fires: words or cron, in a time zone."""
+"""When a schedule fires: words or cron, in a time zone. The preview and the firing both go by this reading alone."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
-from itertools import islice
+from itertools import islice, takewhile
 from zoneinfo import ZoneInfo, available_timezones
 
 import tzlocal
@@ -32,10 +33,20 @@ class Timing:
 
     def upcoming(self, count: int, after: datetime | None = None) -> list[datetime]:
         """The next firing times, in its own zone."""
-        return list(islice(CronSim(self.cron, self._local(after)), count))
+        return list(islice(self.times(after), count))
+
+    def times(self, after: datetime | None = None) -> Iterator[datetime]:
+        """A time that the clocks skip fires as they change, and one that they repeat fires the first time."""
+        start = self._local(after)
+        return (moment for moment in CronSim(self.cron, start) if moment.timestamp() > start.timestamp())
 
     def last_due(self, before: datetime | None = None) -> datetime | None:
-        return next(CronSim(self.cron, self._local(before) + timedelta(seconds=1), reverse=True), None)
+        """The latest firing time that is not after `before`, in UTC."""
+        end = (before or datetime.now(UTC)).astimezone(UTC).replace(microsecond=0)
+        due = next(CronSim(self.cron, self._local(end + timedelta(seconds=1)), reverse=True), None)
+        # Counting back can miss the latest on the night when the clocks go back.
+        *_, due = due, *takewhile(lambda moment: moment.timestamp() <= end.timestamp(), self.times(due or end))
+        return due and due.astimezone(UTC)
 
     def _local(self, moment: datetime | None) -> datetime:
         return (moment or datetime.now(UTC)).astimezone(ZoneInfo(self.timezone))
@@ -56,6 +67,10 @@ def read_timing(text: str, timezone: str | None = None) -> Timing:
     if not timing.upcoming(1):
         raise InputError(f"{quoted(text)} would never fire.", "when")
     return timing
+
+
+def in_zone(timing: Timing, timezone: str) -> Timing:
+    return replace(timing, timezone=_zone(timezone))
 
 
 def moment_words(moment: datetime) -> str:

@@ -52,12 +52,12 @@ class Runner:
         """Until the process is told to end."""
         while not _attempt(self._prepare):
             pass
-        chores: dict[Callable[[], object], float] = {
+        chores = {
             self._dispatch: 0.2,
             self._follow_schedules: 0.5,
             self._look_after_schedules: 30,
             self._close_dead_flows: 30,
-            partial(restorable, self._warehouse): 3600,
+            self._tidy: 3600,
         }
         for work, seconds in chores.items():
             threading.Thread(target=_repeat, args=(work, seconds), daemon=True).start()
@@ -106,6 +106,11 @@ class Runner:
             if not is_held(managing.lock_file(self._warehouse, schedule_id)):
                 _aside(partial(self._fire, schedule_id, asked=False))
         self._grace = _GRACE
+
+    def _tidy(self) -> None:
+        """Have Prefect's lists of times topped up, and empty the bin of what is 30 days old."""
+        self._in_step = False
+        restorable(self._warehouse)
 
     def _fire(self, schedule_id: str, *, asked: bool) -> None:
         flows.scheduled_study(str(self._warehouse.folder), schedule_id, asked, return_state=True)

@@ -24,7 +24,7 @@ def test_the_example_goes_from_a_question_to_a_shared_record(stack, page):
     expect(keyed(page, "way-racks")).to_contain_text(ARGUMENT)
 
     page.get_by_role("tab", name="Paths").click()
-    press(page, "choose-1")
+    keyed(page, "path-1").get_by_role("button", name="Choose").click()
     expect(page.locator("svg.network .chosen title").nth(2)).to_have_text("Add racks for 40 boxes")
     press(page, "evaluate")
     expect(keyed(page, "standing")).to_contain_text("adding up their separate gains would give")

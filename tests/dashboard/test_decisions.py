@@ -24,8 +24,8 @@ def filled(app, button, **texts):
     """Open a box, type into it and save it."""
     app = drawn(app.button(button).click()) if button else app
     for name, text in texts.items():
-        next(each for each in (*app.text_input, *app.text_area) if each.key == f"box-{name}").set_value(text)
-    return drawn(app.button("box-save").click())
+        next(each for each in (*app.text_input, *app.text_area) if each.key.startswith(f"box-{name}")).set_value(text)
+    return drawn(next(each for each in app.button if str(each.key).startswith("box-save")).click())
 
 
 def only(warehouse):

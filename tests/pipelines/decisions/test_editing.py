@@ -3,12 +3,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pipelines.decisions.decision import Decision, NoSuchDecisionError
-from pipelines.decisions.editing import ClashError, choose, delete, remove, reopen, save
+from pipelines.decisions.editing import ClashError, choose, create, delete, remove, reopen, save
 from pipelines.decisions.history import history
-from pipelines.decisions.parts import OUTLINE, Argument, Way
+from pipelines.decisions.parts import OUTLINE, Argument, Outline, Way
 from pipelines.decisions.standing import decide, path_of, standing_of
+from pipelines.decisions.trial import start_trial
+from pipelines.deleted import restorable
 from solvers.core.errors import InputError, RefusalError
 from tests.decisions import edited, stored
+from tests.two_stations import BUFFER
+from warehouse.decisions import add_link
+from warehouse.runs import list_runs
 
 POINT = Argument(parent="tips", side="for", text="Cheap")
 
@@ -78,5 +83,45 @@ def test_what_is_missing_is_named(warehouse):
         decide(warehouse, standing_of(warehouse, decision), " ")
     with pytest.raises(RefusalError, match="“Room\\?” does not say what ought to be or why yet"):
         decide(warehouse, standing_of(warehouse, edited(warehouse, decision, "room", what_ought="", why="")), "So")
-    with pytest.raises(InputError, match=r"Title: needs a name.*\nCost: '1,500' has a decimal comma"):
-        Way.read({"title": "", "cost": "1,500"})
+    with pytest.raises(InputError, match=r"Title: needs a name.*\nCost: '1,5' has a decimal comma"):
+        Way.read({"title": "", "cost": "1,5"})
+
+
+@pytest.mark.parametrize("typed", ["25.000", "25,000", "25 000", "25'000", " 25.000 "])
+def test_money_with_a_thousands_separator_is_never_read_as_a_decimal(typed):
+    for kind, fields in ((Way, {"cost": typed}), (Way, {"extras": {"rack": typed}}), (Outline, {"budget": typed})):
+        with pytest.raises(InputError, match="thousands, write 25000"):
+            kind.read({"title": "Racks", **fields})
+    assert [Way.read({"title": "Racks", "cost": cost}).cost for cost in ("25.50", "0.125", 25.125)] == [
+        25.5,
+        0.12,
+        25.12,
+    ]
+
+
+def test_a_way_that_someone_removed_comes_back_only_when_asked_and_with_its_arguments(warehouse):
+    seen = save(warehouse, stored(warehouse), "point", POINT)
+    remove(warehouse, seen, "tips")
+    with pytest.raises(ClashError, match="someone removed this way") as clash:
+        edited(warehouse, seen, "tips", cost=12)
+    assert "tips" not in Decision.load(warehouse, seen.id).parts
+    now = save(warehouse, clash.value.current, "tips", clash.value.merged)
+    assert (now.ways["tips"].cost, now.of(Argument, "tips"), restorable(warehouse)) == (12, {"point": POINT}, [])
+
+
+def test_a_clash_shows_their_value_whatever_its_kind(warehouse):
+    seen = stored(warehouse, budget=50)
+    edited(warehouse, seen, OUTLINE, budget=None)
+    edited(warehouse, seen, "rack", cost=2500, changes={BUFFER: 12}, extras={"tips": 3})
+    with pytest.raises(ClashError, match=r"Budget \(now empty\)"):
+        edited(warehouse, seen, OUTLINE, budget=60)
+    with pytest.raises(ClashError, match=r"“2,500”.*“New tips: 3”.*“Press.* = 12"):
+        edited(warehouse, seen, "rack", cost=1, changes={BUFFER: 4}, extras={"tips": 1})
+
+
+def test_a_second_click_makes_no_second_decision_link_or_evaluation(warehouse):
+    seen = stored(warehouse)
+    assert create(warehouse, Outline(title="More parts"), decision_id=seen.id).revision == seen.revision
+    assert add_link(warehouse, seen.id) == add_link(warehouse, seen.id)
+    assert start_trial(warehouse, seen, ["tips"]).revision == start_trial(warehouse, seen, ["tips"]).revision
+    assert len(list_runs(warehouse)) == 1

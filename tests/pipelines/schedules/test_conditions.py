@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from pipelines.analysis.judging.measure import Measure
-from pipelines.schedules.conditions import after_answer
+from pipelines.schedules.conditions import after_answer, after_failure
 from pipelines.schedules.managing import Rules
 from pipelines.schedules.observing import Observation
 from solvers.core.answers.result import Estimate, Result
@@ -52,5 +52,14 @@ def test_a_close_call_is_no_new_winner():
 
 
 def test_stale_data_is_told_once_each_time_it_goes_stale():
-    assert [bool(text) for text in told(*(seen(days=days) for days in (1, 8, 15, 1, 9)))] == [0, 1, 0, 0, 1]
+    said = told(*(seen(days=days) for days in (1, 8, 15, 1, 9)))
+    assert [text[:17] for text in said] == ["", "The data is stale", "", "The data is fresh", "The data is stale"]
     assert told(seen(days=100), stale_after=0) == [""]
+
+
+def test_a_different_failure_is_told_and_so_is_the_recovery():
+    assert after_failure("Weld can make 0.91 a minute.", "Weld can make 0.9 a minute.") == []
+    (change,) = after_failure("Weld can make 0.91 a minute.", "stops.csv is empty.")
+    assert change.message == "The run failed again, for another reason. stops.csv is empty."
+    (told,) = (each for each in after_answer({change.condition: change.state}, seen(), Rules()) if each.message)
+    assert (told.kind, told.message) == ("recovery", "The run works again. Throughput is 1.000 ± 0.010 parts a minute.")

@@ -12,6 +12,7 @@ from pipelines.schedules.movement import moves
 from pipelines.schedules.timing import read_timing
 from pipelines.sharing import links
 from pipelines.studies.file import read_study
+from solvers.core.errors import RefusalError
 from tests.pipelines.runs.studies import study
 from tests.pipelines.schedules.receivers import SECRET, Mail, Webhook, listening, write_log, write_study
 from warehouse import schedules
@@ -61,7 +62,8 @@ def test_a_missing_file_fails_the_run_and_a_failed_delivery_is_retried(warehouse
         (tmp_path / "line.yaml").unlink()
         assert "line.yaml" in fired(warehouse, schedule).error
         alerts.raise_and_send(warehouse)
-    (received,) = hook.received
+    received, different = hook.received
+    assert different["message"].startswith("The run failed again, for another reason.")
     assert received["path"] == f"/{SECRET}?key={SECRET}"
     assert received["message"].startswith("The run failed.")
     assert schedules.last_good_answer(warehouse, schedule.schedule_id).run_id == good.id
@@ -113,3 +115,52 @@ def test_schedules_are_managed_from_the_command_line(warehouse, tmp_path, capsys
     assert "no schedule" in command("pause", "Press and weld")[2]
     assert main(["prune", "--deleted", "--data", str(warehouse.folder)]) == 0
     assert not list(warehouse.room("secrets").iterdir())
+
+
+def test_an_edit_on_the_command_line_changes_what_is_given_and_keeps_the_history(warehouse, tmp_path, capsys):
+    def edit(*words):
+        return main(["schedule", "edit", first.schedule_id, *map(str, words), "--data", str(warehouse.folder)])
+
+    hooks = [f"http://127.0.0.1:{port}/{SECRET}" for port in (8001, 8002, 8003)]
+    plant, timing = study([0]), read_timing("0 6 * * 1", "UTC")
+    rules = managing.read_rules(plant, {"throughput": {"min": 0.5}, "wip": {"max": 9}}, 3)
+    first = managing.add(warehouse, plant, timing, rules, notify=hooks[:2])
+    answer = schedules.ScheduleAnswer(schedule_id=first.schedule_id, run_id="a1", ran_at=datetime.now(UTC))
+    schedules.store_review(warehouse, answer, [], [])
+    (file := tmp_path / "hours.json").write_text(
+        json.dumps(plant.as_data() | {"scenario": plant.scenario | {"time_unit": "h"}})
+    )
+
+    assert (edit(), edit("--above", "yield=none"), edit("--when", "daily at 05:00", "--dry-run")) == (1, 1, 0)
+    assert schedules.list_schedules(warehouse) == [first]
+    assert (
+        edit(file, "--timezone", "Asia/Tokyo", "--above", "wip=none", "--notify", hooks[1], "--notify", hooks[2]) == 0
+    )
+    (now,) = schedules.list_schedules(warehouse)
+    assert (now.name, now.cron, now.timezone, now.study_file) == (first.name, first.cron, "Asia/Tokyo", str(file))
+    assert managing.rules_of(now) == managing.read_rules(plant, {"throughput": {"min": 30}}, 3)
+    assert now.active_since > first.active_since
+    assert schedules.list_answers(warehouse, now.schedule_id) == [answer]
+    out = capsys.readouterr().out
+    assert "They go to: Webhook at 127.0.0.1:8002 (address 2), Webhook at 127.0.0.1:8003 (address 3)." in out
+    assert SECRET not in out
+
+
+def test_an_edit_from_a_stale_view_keeps_the_other_persons_or_shows_it(warehouse):
+    seen = managing.add(warehouse, study([0]), read_timing("hourly", "UTC"))
+    for _ in range(2):
+        managing.edit(warehouse, seen, timing=read_timing("daily at 05:00", "UTC"))
+    managing.edit(warehouse, seen, name="Renamed", timing=managing.timing_of(seen))
+    with pytest.raises(RefusalError, match="so that it runs 'Daily at 05:00'"):
+        managing.edit(warehouse, seen, timing=read_timing("daily at 06:00", "UTC"))
+    with pytest.raises(RefusalError, match="just changed"):
+        managing.remove(warehouse, seen)
+    assert [(each.name, each.cron) for each in schedules.list_schedules(warehouse)] == [("Renamed", "0 5 * * *")]
+
+
+def test_a_firing_at_a_time_that_is_not_the_schedules_does_nothing(warehouse):
+    template = managing.add(warehouse, study([0]), read_timing("0 6 1-7 * */7", "UTC"))
+    first_sunday = replace(template, schedule_id="a1", name="Old", active_since=datetime(2026, 3, 1, 7, tzinfo=UTC))
+    schedules.add_schedule(warehouse, first_sunday)
+    assert fire(warehouse, "a1", datetime(2026, 4, 1, 6, tzinfo=UTC)) is None
+    assert fire(warehouse, "a1", datetime(2026, 4, 5, 6, tzinfo=UTC)).state == "finished"

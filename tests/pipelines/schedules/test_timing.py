@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -58,3 +58,29 @@ def test_times_keep_to_the_zones_clock_when_it_changes():
     assert timing.last_due(second) == second
     with pytest.raises(InputError, match="Europe/Berlin"):
         read_timing("hourly", "Europe/Berln")
+
+
+@pytest.mark.parametrize(
+    ("words", "after", "expected"),
+    [
+        ("0 6 1-7 * */7", "2026-03-02", ["2026-04-05T04:00", "2026-05-03T04:00"]),
+        ("daily at 02:30", "2026-03-28T12:00", ["2026-03-29T01:00", "2026-03-30T00:30"]),
+        ("daily at 02:30", "2026-10-24T12:00", ["2026-10-25T00:30", "2026-10-26T01:30"]),
+        ("daily at 02:30", "2026-10-25T01:10", ["2026-10-26T01:30", "2026-10-27T01:30"]),
+        ("hourly", "2026-10-24T23:30", ["2026-10-25T00:00", "2026-10-25T01:00"]),
+        ("0 0 * 2 mon#5", "2026-01-01", ["2044-02-28T23:00"]),
+    ],
+)
+def test_the_preview_prefect_and_the_catching_up_have_the_same_times(words, after, expected):
+    from prefect.server.schemas.schedules import RRuleSchedule
+
+    from pipelines.schedules.flows import coming_times
+
+    timing = read_timing(words, "Europe/Berlin")
+    after, *expected = (datetime.fromisoformat(each).replace(tzinfo=UTC) for each in (after, *expected))
+    prefects = RRuleSchedule(**coming_times(timing, after).model_dump())._get_dates_generator(len(expected), after)
+    for times in (timing.upcoming(len(expected), after), prefects):
+        assert [moment.astimezone(UTC) for moment in times] == expected
+    for moment in expected:
+        assert timing.last_due(moment) == timing.last_due(moment + timedelta(minutes=45)) == moment
+        assert timing.last_due(moment - timedelta(seconds=1)) < moment

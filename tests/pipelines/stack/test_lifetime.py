@@ -53,7 +53,7 @@ def completed_firings(stack):
 
 def kept_schedules(stack):
     (deployment,) = stack.ask_prefect("deployments/filter")
-    return {(each["slug"], each["schedule"]["cron"]): each["active"] for each in deployment["schedules"]}
+    return {each["slug"]: each["active"] for each in deployment["schedules"]}
 
 
 def test_a_schedule_fires_by_itself_and_outlives_a_restart(stack, schedule, hook, tmp_path):
@@ -74,9 +74,9 @@ def test_a_schedule_fires_by_itself_and_outlives_a_restart(stack, schedule, hook
     assert "Traceback" not in stack.output
 
     stack.start()
-    assert (schedule.schedule_id, "* * * * *") in kept_schedules(stack)
+    assert schedule.schedule_id in kept_schedules(stack)
     # The stack may have stopped before it had told Prefect of the pause.
-    eventually(lambda: not kept_schedules(stack)[schedule.schedule_id, "* * * * *"], every=1)
+    eventually(lambda: not kept_schedules(stack).get(schedule.schedule_id, True), every=1)
     (alert,) = hook.received
     assert alert["message"].startswith(f"The bottleneck has moved from Press to Weld.\n{stack.url}/shared/")
     assert not any(SECRET in log.read_text(encoding="utf-8") for log in warehouse.room("logs").iterdir())
