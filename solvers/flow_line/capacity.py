@@ -64,6 +64,16 @@ def downtime(station: Station) -> float:
     return downtime_ratio(stop_modes(station))
 
 
+def completion_scv(line: FlowLine, station: Station) -> float:
+    """The squared cv of a part's time on a machine, with the repairs that interrupt it."""
+    shares = line.product_mix.shares if line.product_mix else {"": 1.0}
+    times = [(share, station.time_for(product)) for product, share in shares.items()]
+    mean = sum(share * time.mean for share, time in times)
+    own = sum(share * time.variance for share, time in times) / mean**2 if line.material == "parts" else 0.0
+    repairs = sum((mode.mttr.variance + mode.mttr.mean**2) / mode.mtbf.mean for mode in stop_modes(station))
+    return own + repairs / (mean * (1 + downtime(station)) ** 2)
+
+
 def timetable_length(periods: Sequence[float]) -> float:
     """A time after which all these periods start afresh together; where there is no short one, the longest."""
     longest = max(periods)

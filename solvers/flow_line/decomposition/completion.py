@@ -1,8 +1,7 @@
 """A part's time on a machine with the repairs that interrupt it, known by two moments (Gaver 1962)."""
 
-from solvers.flow_line.capacity import downtime, mean_time
+from solvers.flow_line.capacity import completion_scv, downtime, mean_time
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.settling import completion_scv
 
 
 def completion_times(line: FlowLine) -> list[tuple[float, float]]:

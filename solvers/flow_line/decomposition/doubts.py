@@ -6,10 +6,9 @@ from statistics import fmean
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.wording import counted, listed
-from solvers.flow_line.capacity import capacities, downtime, mean_time
+from solvers.flow_line.capacity import capacities, completion_scv, downtime, mean_time
 from solvers.flow_line.decomposition.sweeps import Outcome
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.settling import completion_scv
 
 _REPAIRS_COVERED = 2
 # Repairs that cause less than this share of a time's variance may be taken as part of it.

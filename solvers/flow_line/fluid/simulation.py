@@ -9,14 +9,14 @@ from solvers.core.simulation.driver import Simulator, simulate
 from solvers.core.simulation.streams import Replication
 from solvers.flow_line.capacity import capacities
 from solvers.flow_line.figures import overflow_warning, with_findings
-from solvers.flow_line.fluid.engine import Engine
-from solvers.flow_line.fluid.plant import PlantPlan
+from solvers.flow_line.fluid.events.engine import Engine
+from solvers.flow_line.fluid.events.plan import PlantPlan
 from solvers.flow_line.fluid.scale import speed_warnings
 from solvers.flow_line.overflow import unlimited_buffers
-from solvers.flow_line.readings import measure, observe, reading_events, timetable
-from solvers.flow_line.recurrences import recurrences
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.settling import settling_time
+from solvers.flow_line.simulation.readings import measure, observe, reading_events, timetable
+from solvers.flow_line.simulation.recurrences import recurrences
+from solvers.flow_line.simulation.settling import settling_time
 
 # A line that never stops has next to no events. Its runs are made long enough for the slowest buffer to fill.
 _FEWEST_EVENTS_IN_A_FILLING = 1e-3

@@ -1,42 +1,50 @@
 """The departure-time recursion for open lines of single machines that fail only while they work.
 
-A part leaves a station when it is finished there, and the part `buffer` + 1 ahead of it has left the next. So parts
-can be followed one at a time through the whole line, with no event list.
+Let D(i, k) be the time at which part k leaves station i, S(i, k) its work there with the repairs that interrupt it, and
+b(i) the places after the station. The part starts once it has arrived and the machine is free. It leaves once it is
+finished and there is room:
+
+    D(i, k) = max(max(D(i − 1, k), D(i, k − 1)) + S(i, k), D(i + 1, k − b(i) − 1)).
+
+So parts can be followed one at a time through the whole line, with no event list, and a station need remember only its
+follower's last b(i) + 1 departures. The gaps between the terms are the times starved, waiting and blocked.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import lean
-from solvers.core.simulation.machines import repairs_so_far
-from solvers.core.simulation.sampling import draw_inline
+from solvers.core.kernels.structs import Struct, Structs
+from solvers.core.simulation.machines import FailureMode, Machine, repairs_so_far
+from solvers.core.simulation.sampling import Source, draw_inline
 from solvers.flow_line.features import unsupported
-from solvers.flow_line.parts.floor import (
-    BLOCKED,
-    ELAPSED,
-    GOOD,
-    IDLE,
-    IN_REPAIR,
-    LEVEL,
-    LINE_COLUMNS,
-    PARTS,
-    STATION_COLUMNS,
-    WIP,
-    WORKING,
-    Floor,
-)
-from solvers.flow_line.parts.release import next_product
+from solvers.flow_line.parts.floor import Floor
+from solvers.flow_line.parts.release import Releases, next_product
 from solvers.flow_line.scenario import FlowLine
+from solvers.flow_line.simulation import snapshot
 
 _MOST_PLACES = 2_000_000
+# What held a part up at a station, as bits.
 _WAS_BLOCKED, _WAS_STARVED = 1, 2
+# Constant times tie, and round-off must not turn a tie into a blocking.
+_CLEARLY_LATER = 1 + 1e-11
 
-# `ring` to `ring_end` holds the next station's latest departures, and `oldest` is the one that makes room.
-_LANE = np.dtype(
-    [(name, "i8") for name in ("source", "by_product", "ring", "ring_end", "oldest", "limited", "flooded")]
-    + [(name, "f8") for name in ("left", "repairs", "blocked", "waited")]
-)
+_Delays = NDArray[np.uint8]
+
+
+class _Station(Struct):
+    work_source: int
+    by_product: bool
+    limited: bool  # its buffer can fill
+    flooded: bool  # its buffer never runs dry
+    ring: int  # from here to `ring_end` in `departures` are the next station's latest
+    ring_end: int
+    oldest: int  # the one of those that makes room for the next part
+    left_at: float  # its own latest departure
+    repair_time: float
+    blocked_time: float
+    waiting_time: float  # of parts in the buffer before it
 
 
 def applies(line: FlowLine) -> bool:
@@ -52,85 +60,103 @@ class Recursion:
 
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
-        self._lanes = lanes = np.zeros(len(floor.stations), _LANE)
-        lanes["source"], lanes["by_product"] = floor.posts["work"], floor.stations["by_product"]
-        lanes["limited"][:-1] = floor.stations["places"][:-1] <= _MOST_PLACES
-        lanes["flooded"] = floor.stations["flooded"]
-        sizes = np.where(lanes["limited"], floor.stations["places"] + 1, 1)
-        lanes["ring_end"] = np.cumsum(sizes)
-        lanes["ring"] = lanes["oldest"] = lanes["ring_end"] - sizes
+        self._stations = stations = _Station.zeros(len(floor.stations))
+        stations["work_source"], stations["by_product"] = floor.servers["work_source"], floor.stations["by_product"]
+        stations["limited"][:-1] = floor.stations["places"][:-1] <= _MOST_PLACES
+        stations["flooded"] = floor.stations["flooded"]
+        sizes = np.where(stations["limited"], floor.stations["places"] + 1, 1)
+        stations["ring_end"] = np.cumsum(sizes)
+        stations["ring"] = stations["oldest"] = stations["ring_end"] - sizes
         self._departures = np.zeros(sizes.sum())
         self._parts = 0
 
     def run(self, until: float) -> None:
-        self._parts += _follow_parts(self._floor, self._lanes, self._departures, until, np.zeros((0, 0), np.uint8))
+        self._parts += self._follow(until, np.zeros((0, 0), np.uint8))
 
     def critical_blockings(self, parts: int) -> Floats:
         """Make this many parts, and count how often each buffer is on the chain of waits that set their time."""
-        waits, counts = np.zeros((parts, len(self._lanes)), np.uint8), np.zeros(len(self._lanes) - 1)
-        _follow_parts(self._floor, self._lanes, self._departures, np.inf, waits)
-        _trace_back(waits, self._floor.stations["places"].copy(), counts)
+        delays, counts = np.zeros((parts, len(self._stations)), np.uint8), np.zeros(len(self._stations) - 1)
+        self._follow(np.inf, delays)
+        _trace_back(delays, self._floor.stations["places"].copy(), counts)
         return counts
 
     def snapshot(self) -> Floats:
-        lanes, worked = self._lanes, self._floor.machines["worked"]
-        row = np.zeros(LINE_COLUMNS + len(lanes) * STATION_COLUMNS)
-        stations = row[LINE_COLUMNS:].reshape(-1, STATION_COLUMNS)
-        stations[:, WORKING], stations[:, IN_REPAIR], stations[:, BLOCKED] = worked, lanes["repairs"], lanes["blocked"]
-        occupied = worked + lanes["repairs"] + lanes["blocked"]
-        stations[1:, IDLE] = (lanes["left"] - occupied)[1:]
-        stations[:-1, LEVEL] = lanes["waited"][1:]
-        row[ELAPSED], row[PARTS], row[GOOD] = lanes["left"][-1], self._parts, self._parts
-        row[WIP] = occupied.sum() + lanes["waited"].sum()
+        stations, worked = self._stations, self._floor.machines["worked"]
+        occupied = worked + stations["repair_time"] + stations["blocked_time"]
+        row = np.zeros(snapshot.LINE_COLUMNS + len(stations) * snapshot.STATION_COLUMNS)
+        row[snapshot.ELAPSED] = stations["left_at"][-1]
+        row[snapshot.PARTS] = row[snapshot.GOOD] = self._parts
+        row[snapshot.WIP] = occupied.sum() + stations["waiting_time"].sum()
+        by_station = row[snapshot.LINE_COLUMNS :].reshape(-1, snapshot.STATION_COLUMNS)
+        by_station[:, snapshot.WORKING] = worked
+        by_station[:, snapshot.IN_REPAIR] = stations["repair_time"]
+        by_station[:, snapshot.BLOCKED] = stations["blocked_time"]
+        by_station[1:, snapshot.IDLE] = (stations["left_at"] - occupied)[1:]
+        by_station[:-1, snapshot.LEVEL] = stations["waiting_time"][1:]
         return row
+
+    def _follow(self, until: float, delays: _Delays) -> int:
+        floor = self._floor
+        plant = floor.releases, floor.machines, floor.modes, floor.sources, floor.tables
+        return _follow_parts(*plant, self._stations, self._departures, until, delays)
 
 
 @lean
-def _follow_parts(floor: Floor, lanes: Rows, departures: Floats, until: float, waits: NDArray[np.uint8]) -> int:
+def _follow_parts(
+    releases: Releases,
+    machines: Structs[Machine],
+    modes: Structs[FailureMode],
+    sources: Structs[Source],
+    tables: Floats,
+    stations: Structs[_Station],
+    departures: Floats,
+    until: float,
+    delays: _Delays,
+) -> int:
     """Send parts down the line until one leaves it at or after `until`, and count them.
 
-    If `waits` has rows, stop when they are full: each says what held its part up at each station.
+    If `delays` has rows, stop when they are full: each says what held its part up at each station.
     """
-    machines, sources, tables = floor.machines, floor.sources, floor.tables
-    parts, last = 0, lanes[len(lanes) - 1]
-    while last.left < until and not 0 < len(waits) == parts:
-        product = next_product(floor.releases, sources)
-        arrived, slot = lanes[0].left, len(departures) - 1
-        for position in range(len(lanes)):
-            lane, machine = lanes[position], machines[position]
-            start = max(arrived, lane.left)
-            work = draw_inline(sources[np.uint64(lane.source + product * lane.by_product)], tables)
+    parts, last, recording = 0, stations[len(stations) - 1], len(delays) > 0
+    while last.left_at < until and not (recording and parts == len(delays)):
+        product = next_product(releases, sources)
+        # `slot` is where the station before keeps this one's departure. The first station's goes to a spare one.
+        arrived, slot = stations[0].left_at, len(departures) - 1
+        for position in range(len(stations)):
+            station, machine = stations[position], machines[position]
+            start = max(arrived, station.left_at)
+            work = draw_inline(sources[np.uint64(station.work_source + product * station.by_product)], tables)
             finish = start + work
             machine.worked += work
             if machine.worked > machine.wear_limit:
-                repairs = repairs_so_far(machine, floor.modes, sources, tables)
-                lane.repairs += repairs
+                repairs = repairs_so_far(machine, modes, sources, tables)
+                station.repair_time += repairs
                 finish += repairs
-            oldest = lane.oldest
-            left = max(finish, departures[np.uint64(oldest)] if lane.limited else 0.0)
+            oldest = station.oldest
+            left = max(finish, departures[np.uint64(oldest)] if station.limited else 0.0)
             departures[np.uint64(slot)] = left
-            if len(waits):
-                # Constant times tie, and round-off must not turn a tie into a blocking.
-                waits[parts, position] = _WAS_BLOCKED * (left > finish * (1 + 1e-11)) + _WAS_STARVED * (
-                    arrived > lane.left
-                )
-            lane.waited += start - arrived
-            lane.blocked += left - finish
-            lane.left, lane.oldest = left, oldest + 1 if oldest + 1 < lane.ring_end else lane.ring
-            arrived, slot = 0.0 if lane.flooded else left, oldest
+            if recording:
+                blocked, starved = left > finish * _CLEARLY_LATER, arrived > station.left_at
+                delays[parts, position] = _WAS_BLOCKED * blocked + _WAS_STARVED * starved
+            station.waiting_time += start - arrived
+            station.blocked_time += left - finish
+            station.left_at = left
+            station.oldest = oldest + 1 if oldest + 1 < station.ring_end else station.ring
+            arrived, slot = 0.0 if station.flooded else left, oldest
         parts += 1
     return parts
 
 
 @lean
-def _trace_back(waits: NDArray[np.uint8], places: Ints, counts: Floats) -> None:
-    part, position = len(waits) - 1, len(places) - 1
+def _trace_back(delays: _Delays, places: Ints, counts: Floats) -> None:
+    """From the last departure, step to the term of the recursion that set each time, and count the blockings."""
+    part, position = len(delays) - 1, len(places) - 1
     while part >= 0:
-        if waits[part, position] & _WAS_BLOCKED:
+        if delays[part, position] & _WAS_BLOCKED:
             counts[position] += 1
             part -= places[position] + 1
             position += 1
-        elif waits[part, position] & _WAS_STARVED:
+        elif delays[part, position] & _WAS_STARVED:
             position -= 1
         else:
             part -= 1

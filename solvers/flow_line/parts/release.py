@@ -4,18 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Ints, Rows
+from solvers.core.arrays import Ints
 from solvers.core.kernels.compiled import inlined
-from solvers.core.simulation.sampling import uniform
+from solvers.core.kernels.structs import Struct, Structs
+from solvers.core.simulation.sampling import Source, uniform
 from solvers.flow_line.scenario import FlowLine
 
 
+class Cursor(Struct):
+    position: int  # in the sequence; -1 before the first release
+    left_in_lot: int
+
+
 class Releases(NamedTuple):
-    """`cursor` holds the position in the sequence and the parts left in its lot. `source` is -1 for a cyclic order."""
+    """The product and the lot size at each position of the sequence. `source` is -1 for a cyclic order."""
 
     sequence: Ints
     lots: Ints
-    cursor: Ints
+    cursor: Structs[Cursor]
     source: int
 
 
@@ -25,22 +31,22 @@ def sequence_of(line: FlowLine) -> Ints:
 
 def new_releases(line: FlowLine, source: int) -> Releases:
     lots = np.array(line.product_mix.lots if line.product_mix else [1])
-    return Releases(sequence_of(line), lots, np.array([-1, 0]), source)
+    return Releases(sequence_of(line), lots, Cursor.array([(-1, 0)]), source)
 
 
 @inlined
-def next_product(releases: Releases, sources: Rows) -> int:
-    cursor, length = releases.cursor, len(releases.sequence)
+def next_product(releases: Releases, sources: Structs[Source]) -> int:
+    cursor, length = releases.cursor[0], len(releases.sequence)
     if length == 1:
         return 0
-    if cursor[1] == 0:
+    if cursor.left_in_lot == 0:
         if releases.source >= 0:
-            cursor[0] = int(uniform(sources[releases.source]) * length)
+            cursor.position = int(uniform(sources[releases.source]) * length)
         else:
-            cursor[0] = cursor[0] + 1 if cursor[0] + 1 < length else 0
-        cursor[1] = releases.lots[cursor[0]]
-    cursor[1] -= 1
-    product: int = releases.sequence[cursor[0]]
+            cursor.position = cursor.position + 1 if cursor.position + 1 < length else 0
+        cursor.left_in_lot = releases.lots[cursor.position]
+    cursor.left_in_lot -= 1
+    product: int = releases.sequence[cursor.position]
     return product
 
 

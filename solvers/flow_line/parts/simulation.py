@@ -14,12 +14,13 @@ from solvers.flow_line.capacity import capacities
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import overflow_warning, with_findings
 from solvers.flow_line.overflow import unlimited_buffers
-from solvers.flow_line.parts import floor, recursion
-from solvers.flow_line.parts.engine import Engine
-from solvers.flow_line.readings import measure, observe, reading_events, timetable
-from solvers.flow_line.recurrences import recurrences
+from solvers.flow_line.parts import recursion
+from solvers.flow_line.parts.events.engine import Engine
+from solvers.flow_line.parts.plan import FloorPlan
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.settling import settling_time
+from solvers.flow_line.simulation.readings import measure, observe, reading_events, timetable
+from solvers.flow_line.simulation.recurrences import recurrences
+from solvers.flow_line.simulation.settling import settling_time
 
 _SHORT_RUN_PARTS = 1000
 _FEWEST_PARTS = 10
@@ -33,7 +34,7 @@ def simulate_parts(line: FlowLine, request: Request) -> Answer:
     # Nor can a run wait for a part that takes much of its budget.
     steady = settings.warmup != 0 and not short and events_per_time(line) < rate * settings.max_events / _FEWEST_PARTS
     cycle = timetable(line)
-    plan = floor.FloorPlan(line, overflowing if steady else ())
+    plan = FloorPlan(line, overflowing if steady else ())
     simulator = Simulator(
         partial(_replicate, plan, steady and recursion.applies(line), steady and not cycle, events_per_time(line)),
         partial(measure, line, overflowing),
@@ -69,9 +70,7 @@ def events_per_time(line: FlowLine) -> float:
     return total + reading_events(line)
 
 
-def _replicate(
-    plan: floor.FloorPlan, by_recursion: bool, on_departures: bool, events: float, run: Replication
-) -> Floats:
+def _replicate(plan: FloorPlan, by_recursion: bool, on_departures: bool, events: float, run: Replication) -> Floats:
     started = plan.start(run)
-    running = recursion.Recursion(started) if by_recursion else Engine(started, plan.starting, on_departures)
+    running = recursion.Recursion(started) if by_recursion else Engine(started, on_departures)
     return observe(plan.line, running, events, run)

@@ -13,13 +13,13 @@ from solvers.flow_line.capacity import capacities
 from solvers.flow_line.fluid.simulation import fluid_events
 from solvers.flow_line.parts import recursion
 from solvers.flow_line.parts.simulation import events_per_time
-from solvers.flow_line.readings import timetable
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.searches.bisection import has_output_target
 from solvers.flow_line.searches.choices import OUTPUT_METRICS
 from solvers.flow_line.searches.enumeration import largest_total, uses_all
 from solvers.flow_line.searches.steering import Steering
-from solvers.flow_line.settling import settling_time
+from solvers.flow_line.simulation.readings import timetable
+from solvers.flow_line.simulation.settling import settling_time
 
 _PARTS_BY_RECURSION, _PARTS_BY_EVENTS = 400_000, 120_000
 _FLUID_EVENTS = 2e6

@@ -19,9 +19,9 @@ from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
 from solvers.flow_line.parts import recursion
-from solvers.flow_line.parts.floor import FloorPlan
+from solvers.flow_line.parts.plan import FloorPlan
 from solvers.flow_line.scenario import FlowLine
-from solvers.flow_line.settling import settling_time
+from solvers.flow_line.simulation.settling import settling_time
 from solvers.flow_line.station import Station
 
 _FIRST_ROUNDS, _LATER_ROUNDS = 30, 8

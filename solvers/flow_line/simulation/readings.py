@@ -12,8 +12,8 @@ from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import timetable_length
 from solvers.flow_line.features import has
 from solvers.flow_line.figures import by_station, line_figures
-from solvers.flow_line.parts import floor
 from solvers.flow_line.scenario import FlowLine
+from solvers.flow_line.simulation import snapshot
 
 _EVENTS_BETWEEN_CHECKS = 2e7
 # Reading the line after a shift takes about as long as this many events.
@@ -22,7 +22,7 @@ _SHIFT_COLUMNS = 4
 
 
 class Running(Protocol):
-    """One replication under way. A snapshot has the columns of `parts.floor.snapshot`."""
+    """One replication under way. A snapshot has the columns of `simulation.snapshot`."""
 
     def run(self, until: float) -> None: ...
 
@@ -58,7 +58,7 @@ def observe(line: FlowLine, running: Running, events: float, run: Replication) -
     if shift := line.shift:
         before = None
         for number in range(math.ceil(run.warmup / shift.length - 1e-9), math.floor(end / shift.length + 1e-9) + 1):
-            made = read_at(number * shift.length)[floor.GOOD]
+            made = read_at(number * shift.length)[snapshot.GOOD]
             if before is not None:
                 shifts += 1, made - before, (made - before) ** 2, made - before >= (shift.target or 0)
             before = made
@@ -66,37 +66,38 @@ def observe(line: FlowLine, running: Running, events: float, run: Replication) -
 
 
 def measure(line: FlowLine, overflowing: Collection[str], means: Floats) -> dict[str, Any]:
-    totals = means[: floor.LINE_COLUMNS] / means[floor.ELAPSED]
-    stations = means[floor.LINE_COLUMNS : -_SHIFT_COLUMNS].reshape(len(line.stations), floor.STATION_COLUMNS, -1)
-    machine_time = stations[:, : floor.STATES].sum(axis=1)
+    totals = means[: snapshot.LINE_COLUMNS] / means[snapshot.ELAPSED]
+    stations = means[snapshot.LINE_COLUMNS : -_SHIFT_COLUMNS].reshape(len(line.stations), snapshot.STATION_COLUMNS, -1)
+    machine_time = stations[:, : snapshot.STATES].sum(axis=1)
     machines = np.array([[station.machines] for station in line.stations])
     shares = (np.maximum(stations, 0) / machine_time[:, None]).swapaxes(0, 1)
     levels = [
         None if station.name in overflowing else level
-        for station, level in zip(line.buffered, shares[floor.LEVEL] * machines, strict=False)
+        for station, level in zip(line.buffered, shares[snapshot.LEVEL] * machines, strict=False)
     ]
-    good = totals[floor.GOOD] if any(station.quality for station in line.stations) else None
-    figures = line_figures(line, totals[floor.PARTS], None if overflowing else totals[floor.WIP], good)
+    good = totals[snapshot.GOOD] if any(station.quality for station in line.stations) else None
+    figures = line_figures(line, totals[snapshot.PARTS], None if overflowing else totals[snapshot.WIP], good)
     per_station = {
-        "working": shares[floor.WORKING],
-        "blocked": shares[floor.BLOCKED],
-        "starved": shares[floor.IDLE] + shares[floor.FETCHING],
-        "down": shares[floor.IN_REPAIR] + shares[floor.AWAITING_REPAIR] + shares[floor.PAUSED],
+        "working": shares[snapshot.WORKING],
+        "blocked": shares[snapshot.BLOCKED],
+        "starved": shares[snapshot.IDLE] + shares[snapshot.FETCHING],
+        "down": shares[snapshot.IN_REPAIR] + shares[snapshot.AWAITING_REPAIR] + shares[snapshot.PAUSED],
         "buffer_level": levels,
     }
     if line.shared_buffer:
-        figures["shared_level"] = totals[floor.SHARED]
+        figures["shared_level"] = totals[snapshot.SHARED]
     if has(line, "setups"):
-        per_station["setting_up"] = shares[floor.SETUP]
+        per_station["setting_up"] = shares[snapshot.SETUP]
     if any(map(line.planned_stops, line.stations)):
-        per_station["planned_stop"] = shares[floor.PAUSED]
+        per_station["planned_stop"] = shares[snapshot.PAUSED]
     if line.repairers:
-        per_station["awaiting_repair"] = shares[floor.AWAITING_REPAIR]
-        figures["repairer_utilization"] = (shares[floor.IN_REPAIR] * machines).sum(axis=0) / line.repairers
+        per_station["awaiting_repair"] = shares[snapshot.AWAITING_REPAIR]
+        figures["repairer_utilization"] = (shares[snapshot.IN_REPAIR] * machines).sum(axis=0) / line.repairers
     if has(line, "scrap"):
-        per_station["scrapped"] = scrapped = shares[floor.SCRAPPED] * machines
+        per_station["scrapped"] = scrapped = shares[snapshot.SCRAPPED] * machines
         # Little's law counts every part that enters, also one that leaves as scrap.
-        figures["flow_time"] = None if overflowing else totals[floor.WIP] / (totals[floor.PARTS] + scrapped.sum(axis=0))
+        entering = totals[snapshot.PARTS] + scrapped.sum(axis=0)
+        figures["flow_time"] = None if overflowing else totals[snapshot.WIP] / entering
     if line.shift:
         _, output, square, met = means[-_SHIFT_COLUMNS:] / means[-_SHIFT_COLUMNS]
         figures |= {"shift_output": output, "shift_output_sd": np.sqrt(np.maximum(square - output**2, 0))}

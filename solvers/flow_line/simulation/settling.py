@@ -5,19 +5,9 @@ from collections.abc import Iterator
 
 from solvers.core.probability.distributions import Distribution
 from solvers.core.simulation.recurrences import NEGLIGIBLE
-from solvers.flow_line.capacity import capacities, downtime, mean_time, stop_modes
+from solvers.flow_line.capacity import capacities, completion_scv, mean_time
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.station import Station
-
-
-def completion_scv(line: FlowLine, station: Station) -> float:
-    """The squared cv of a part's time on a machine, with the repairs that interrupt it."""
-    shares = line.product_mix.shares if line.product_mix else {"": 1.0}
-    times = [(share, station.time_for(product)) for product, share in shares.items()]
-    mean = sum(share * time.mean for share, time in times)
-    own = sum(share * time.variance for share, time in times) / mean**2 if line.material == "parts" else 0.0
-    repairs = sum((mode.mttr.variance + mode.mttr.mean**2) / mode.mtbf.mean for mode in stop_modes(station))
-    return own + repairs / (mean * (1 + downtime(station)) ** 2)
 
 
 def settling_time(line: FlowLine, margins: tuple[float, ...] = ()) -> float:
