@@ -3,10 +3,14 @@
 from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.kinds import analyse
 from pipelines.analysis.view import View
+from pipelines.runs import control, planning
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import solve_job
 from pipelines.studies.study import Study
 from tests.support import exponential
+from warehouse import inbox
+from warehouse.batch import pack
+from warehouse.runs import get_run
 
 PRESS, WELD, BUFFER = "stations[Press].process_time", "stations[Weld].process_time", "stations[Press].buffer"
 ALTERNATIVES = {"Faster press": {PRESS: {"scale": 0.5}}, "Faster weld": {WELD: {"scale": 0.5}}}
@@ -30,6 +34,18 @@ def line(press=1.0, weld=1.2, time_unit="min", **sections):
 def solved(study):
     grid = Grid(study)
     return Evidence.of(grid, [solve_job(grid, job) for job in grid])
+
+
+def cancelled(warehouse, study, after):
+    """A stored run that was stopped after so many results."""
+    grid = Grid(study)
+    run = control.described(control.new_run(study), grid)
+    done = [planning.entry(grid, work, solve_job(grid, *work)) for work in next(planning.windows(grid))[:after]]
+    inbox.put_run(warehouse, run)
+    if done:
+        inbox.put_jobs(warehouse, run.id, pack(done))
+    inbox.put_run(warehouse, control.ended(run, "cancelled"))
+    return get_run(warehouse, run.id)
 
 
 def found(kind, *runs, **view):

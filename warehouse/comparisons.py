@@ -9,6 +9,7 @@ import polars as pl
 from warehouse import deleted
 from warehouse.deleted import Deleted
 from warehouse.run import Run
+from warehouse.session import Session
 from warehouse.store import Warehouse
 
 _CHOSEN = "FROM jobs WHERE run_id = $run AND ($every OR job IN (SELECT job FROM asked))"
@@ -56,9 +57,29 @@ def methods_used(warehouse: Warehouse, run: Run) -> pl.DataFrame:
         return session.frame(query, run=run.id)
 
 
-def save_comparison(warehouse: Warehouse, saved: SavedComparison) -> None:
+def save_comparison(warehouse: Warehouse, saved: SavedComparison) -> SavedComparison:
+    """If a working link shows the same, that one is given in its place."""
     with warehouse.writing() as session:
+        if twin := _twin(session, saved):
+            return twin
         session.insert("comparisons", pl.DataFrame([asdict(saved)]).drop("revoked_at"))
+    return saved
+
+
+def find_comparison(warehouse: Warehouse, like: SavedComparison) -> SavedComparison | None:
+    """A working link that shows the same."""
+    with warehouse.reading() as session:
+        return _twin(session, like)
+
+
+def _twin(session: Session, saved: SavedComparison) -> SavedComparison | None:
+    query = """
+        FROM comparisons WHERE revoked_at IS NULL
+        AND title = $title AND note = $note AND view::VARCHAR = $view AND follows = $follows
+        ORDER BY created_at LIMIT 1
+    """
+    rows = session.records(query, title=saved.title, note=saved.note, view=saved.view, follows=saved.follows)
+    return SavedComparison(**rows[0]) if rows else None
 
 
 def get_comparison(warehouse: Warehouse, token: str) -> SavedComparison | None:

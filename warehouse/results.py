@@ -98,15 +98,18 @@ def wide_table(warehouse: Warehouse, run: Run) -> pl.DataFrame:
     return frames.wide(table, values, run.axes)
 
 
-def plain_tables(warehouse: Warehouse, run: Run) -> list[tuple[int, Table]]:
-    """The results' tables that have no chart, such as a plan, each with its job."""
+def result_tables(warehouse: Warehouse, run: Run, most_charted: int) -> list[tuple[int, Table]]:
+    """The results' tables, each with its job. Those with a chart can be long, so only the first results give them."""
     query = """
-        SELECT job, tables FROM chosen_jobs JOIN results USING (result_id)
-        WHERE regexp_matches(tables, '"chart": ?null') ORDER BY job
+        SELECT job, tables, charted FROM (
+            SELECT job, result_id, row_number() OVER (ORDER BY job) <= $most AS charted FROM chosen_jobs
+        ) JOIN results USING (result_id)
+        WHERE charted OR regexp_matches(tables, '"chart": ?null') ORDER BY job
     """
     with warehouse.reading() as session:
-        rows = _ask(session, run, None, query).rows()
-    return [(job, Table.from_data(data)) for job, text in rows for data in json.loads(text) if not data["chart"]]
+        rows = _ask(session, run, None, query, most=most_charted).rows()
+    found = ((job, data, charted) for job, text, charted in rows for data in json.loads(text))
+    return [(job, Table.from_data(data)) for job, data, charted in found if charted or not data["chart"]]
 
 
 def stored_keys(warehouse: Warehouse, keys: Collection[str]) -> set[str]:

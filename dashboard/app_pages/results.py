@@ -38,7 +38,7 @@ with top:
         st.markdown(markdown(across))
 
 if answer:
-    show_warnings(answer.warnings)
+    show_warnings([*reading.caveats(job, answer.chosen), *answer.warnings])
     result.show_tiles(model, answer, reading.main_metrics, time_unit)
 if drawing := reading.drawing(job, answer.chosen if answer else {}):
     result.show_plant(model, drawing, answer, time_unit, job["culprit"])

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.build.checking import Checked
 from dashboard.build.quick import Forecast, QuickAnswer
-from dashboard.charts.plant import node_figures, plant_drawing
+from dashboard.charts.plant import drawn_figures, plant_drawing
 from dashboard.common.runs import launch
 from dashboard.common.widgets import errors_shown, lead, show_drawing, show_error, show_warnings
 from dashboard.forms.form import Form
@@ -119,7 +119,7 @@ def _show_picture(form: Form, checked: Checked, quick: QuickAnswer | None) -> No
     """The plant, or the last one that could be drawn."""
     if checked.plant:
         drawing, result = form.model.draw(checked.plant), quick.result if quick else None
-        figures = node_figures(form.model, drawing, result.metrics, form.time_unit) if result else {}
+        figures = drawn_figures(form.model, drawing, result.metrics, form.time_unit) if result else {}
         limiting = result.limiting if result else quick.failure.culprit if quick and quick.failure else None
         st.session_state[_DRAWING] = form.draft.id, plant_drawing(drawing, figures, limiting, _WIDTH)
     draft, svg = st.session_state.get(_DRAWING, (None, ""))

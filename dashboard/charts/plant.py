@@ -14,7 +14,7 @@ from dashboard.charts.layout import BEND, Box, Point, Route, lay_out
 from dashboard.charts.style import BLUE, GREY, ORANGE, VERMILION, faded
 from dashboard.charts.svg import Line, add, curves, markup, spot, write
 from dashboard.text import shortened
-from solvers.core.answers.display import Drawing, Node
+from solvers.core.answers.display import Drawing, Link, Node
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import amount
 from solvers.core.model import Model
@@ -32,9 +32,10 @@ _LONGEST_CAPTION = 26
 def plant_drawing(
     drawing: Drawing, figures: Mapping[str, str] | None = None, limiting: str | None = None, width: int = 1200
 ) -> str:
-    """SVG for a page about `width` pixels wide. `figures` has a few words for each node's metric, by its key."""
-    shown = Drawing(drawing.nodes[:MOST_NODES], drawing.links)
-    lines = {node.id: _lines(node, (figures or {}).get(node.metric or "", "")) for node in shown.nodes}
+    """SVG for a page about `width` pixels wide. `figures` has a few words for each metric, by its key."""
+    figures = figures or {}
+    shown = Drawing(drawing.nodes[:MOST_NODES], tuple(_captioned(link, figures) for link in drawing.links))
+    lines = {node.id: _lines(node, figures.get(node.metric or "", "")) for node in shown.nodes}
     sizes = {node.id: _size(node, lines[node.id]) for node in shown.nodes}
     layout, smaller = (lay_out(shown, sizes, width * room, _gap(shown)) for room in (1, _SHRINKING))
     layout = smaller if smaller.bands < layout.bands <= 3 else layout
@@ -54,19 +55,27 @@ def plant_drawing(
     return markup(root)
 
 
-def node_figures(
+def drawn_figures(
     model: Model[Any], drawing: Drawing, metrics: Mapping[str, Estimate], time_unit: str
 ) -> dict[str, str]:
-    """The words for each node's metric, such as 'Working 87%', with no more digits than a glance takes in."""
-    figures = {}
-    for key in {node.metric for node in drawing.nodes if node.metric} & metrics.keys():
+    """The words for each metric, with no more digits than a glance takes in: 'Working 87%', or a link's bare '3%'."""
+    figures, on_nodes = {}, {node.metric for node in drawing.nodes if node.metric}
+    for key in {*on_nodes, *(link.metric for link in drawing.links if link.metric)} & metrics.keys():
         metric, value = model.metric(key), metrics[key].value
         rounded = round(value, 3 if value > 0.99 else 2) if metric.unit.share else float(f"{round(value, 2):.3g}")
-        if metric.unit.time:
+        if key not in on_nodes:
+            figures[key] = amount(rounded if metric.unit.share else float(f"{value:.3g}"), metric.unit, time_unit)
+        elif metric.unit.time:
             figures[key] = f"{metric.label} {amount(float(f'{value:.3g}'), metric.unit, time_unit)}"
         else:
             figures[key] = f"{metric.label} {amount(rounded, replace(metric.unit, noun=''), time_unit)}"
     return figures
+
+
+def _captioned(link: Link, figures: Mapping[str, str]) -> Link:
+    """Its caption as it is drawn. A figure is never cut short."""
+    parts = shortened(link.caption, _LONGEST_CAPTION), figures.get(link.metric or "", "")
+    return replace(link, caption="\n".join(filter(None, parts)))
 
 
 def _machines_first(drawing: Drawing) -> list[Node]:
@@ -77,7 +86,7 @@ def _gap(drawing: Drawing) -> float:
     """The room between columns. Captions need some, and so do links that branch or cross."""
     onward = [link for link in drawing.links if not link.back]
     branches = len(onward) > min(len({link.source for link in onward}), len({link.target for link in onward}))
-    captions = (Line(shortened(link.caption, _LONGEST_CAPTION), 11) for link in onward if link.caption)
+    captions = (Line(text, 11) for link in onward for text in link.caption.splitlines())
     plain = 90 if len(onward) > len(drawing.nodes) else 36 if branches else 26
     return max([plain, *(_width(caption) + 20 + BEND * branches for caption in captions)])
 
@@ -131,8 +140,10 @@ def _draw_link(root: Element, route: Route) -> None:
     (x0, y0), (x, y) = route.points[-2:]
     angle = 0 if route.smooth else math.degrees(math.atan2(y - y0, x - x0))
     add(root, "path", d="M0 0l-8 -4v8z", fill=GREY, transform=f"translate({x:.1f} {y:.1f}) rotate({angle:.0f})")
-    if route.link.caption:
-        write(root, Line(shortened(route.link.caption, _LONGEST_CAPTION), 11, opacity=0.8), *route.caption_at)
+    (x, y), texts = route.caption_at, route.link.caption.splitlines()
+    # A curve has room for a second line under it, and a lane has not.
+    for number, text in enumerate(texts if route.smooth else [" · ".join(texts)] * bool(texts)):
+        write(root, Line(text, 11, opacity=0.8), x, y + 18 * number)
 
 
 def _corners(points: tuple[Point, ...]) -> str:

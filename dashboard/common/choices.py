@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -108,7 +108,7 @@ class Choices:
 
     def text(self, label: str, name: str, first: str, labelled: bool = True) -> str:
         shown = first if (kept := self.get(name)) is None else kept
-        visibility = "visible" if labelled else "collapsed"
+        visibility: Literal["visible", "collapsed"] = "visible" if labelled else "collapsed"
         st.text_input(markdown(label), shown, label_visibility=visibility, **self._bound(name, shown, str))
         return shown
 

@@ -1,5 +1,7 @@
 """Runs as every page meets them: picking one, starting one, and watching it."""
 
+import json
+import threading
 from collections.abc import Sequence
 from functools import partial
 from typing import NoReturn
@@ -12,9 +14,12 @@ from dashboard.common.deleted import offer_deletion
 from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warnings
 from dashboard.text import ago, markdown, shortened
 from pipelines.runs import control
+from pipelines.studies.sources import located
 from pipelines.studies.study import Study
 from solvers.core.kernels.cache import COMPILING
+from warehouse.batch import as_json
 from warehouse.inbox import try_to_load
+from warehouse.live import Live
 from warehouse.pruning import delete_run
 from warehouse.run import Run
 from warehouse.runs import get_run, list_runs
@@ -23,6 +28,8 @@ from warehouse.store import Warehouse
 MOST_LISTED = 500
 
 _PICKED = "picked run"
+_MOST_TWINS = 20
+_STARTING = threading.Lock()
 _COLOURS = {"queued": "gray", "running": "blue", "finished": "green", "failed": "red"}
 
 
@@ -67,7 +74,17 @@ def state_badge(run: Run) -> str:
 
 def launch(study: Study, page: str = "results") -> NoReturn:
     """Queue a study, and open its run on `page`."""
-    go_to(page, run=control.launch(Warehouse(), study).id)
+    go_to(page, run=start_once(study).id)
+
+
+def start_once(study: Study) -> Run:
+    """Queue a study, unless the very same is under way: a second click, or a second tab, is given that run."""
+    warehouse = Warehouse()
+    with _STARTING:
+        wanted = json.loads(as_json(located(study).as_data()))
+        twins = (run for run in list_runs(warehouse, _MOST_TWINS, name=study.name) if run.study == wanted)
+        going = (run for run in twins if run.active and not Live(warehouse, run.id).cancelled)
+        return next(going, None) or control.launch(warehouse, study)
 
 
 @st.fragment(run_every=1)

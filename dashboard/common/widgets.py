@@ -1,6 +1,6 @@
 """What every page shows in the same way. Each function takes plain text, and escapes it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, NoReturn, TypeVar
 
@@ -11,15 +11,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.style import CONFIG
 from dashboard.common import address
-from dashboard.common.binding import bind
 from dashboard.navigation import script_of
 from dashboard.text import markdown
 from solvers.core.errors import LinewrightError
 
 T = TypeVar("T")
 Gap = Literal["small", "large"]
-
-_CHOSEN = "chosen in boxes"
 
 
 def heading(title: str, question: str = "") -> None:
@@ -48,15 +45,6 @@ def cells(items: Iterable[T], across: int, gap: Gap = "small") -> Iterator[tuple
         if number % across == 0:
             columns = st.columns(across, gap=gap)
         yield columns[number % across], item
-
-
-def choose(label: str, options: Sequence[T], words: Callable[[T], str], key: str, first: T | None = None) -> T:
-    """A select box that opens on `first`, and keeps its choice while the user visits other pages."""
-    kept: dict[str, T] = st.session_state.setdefault(_CHOSEN, {})
-    shown = next((each for each in (kept.get(key), first) if each is not None and each in options), options[0])
-    binding = bind(key, shown).arguments(lambda value: kept.update({key: value}))
-    st.selectbox(markdown(label), options, options.index(shown), words, **binding)
-    return shown
 
 
 def text_box(
@@ -113,6 +101,12 @@ def show_error(error: object) -> None:
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         st.warning(markdown(warning), icon=":material/warning:")
+
+
+def show_caveats(caveats: Sequence[str]) -> None:
+    """What limits the sentence above, in one box."""
+    if caveats:
+        st.warning("\n\n".join(map(markdown, caveats)), icon=":material/warning:")
 
 
 @contextmanager

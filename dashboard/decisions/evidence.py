@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from dashboard.common.choices import Choices
 from dashboard.common.runs import MOST_LISTED, run_label
-from dashboard.common.widgets import errors_shown, lead, text_box
+from dashboard.common.widgets import errors_shown, lead, show_caveats, text_box
 from dashboard.decisions.boxes import Box, buttons, close, opener
 from dashboard.text import markdown
 from dashboard.views.finding import pick_measure, pick_position, show_finding
@@ -30,10 +31,11 @@ def show_evidence(standing: Standing, key: str, sentence: str | None = None) -> 
     citation = decision.of(Citation)[key]
     badge = ":red-badge[Contradicted]" if review.contradiction else ":orange-badge[Missing]" * bool(review.missing)
     about = f" on {markdown(decision.named(citation.parent))}" if citation.parent in decision.ways else ""
-    said = sentence or finding_of(citation, review).sentence
+    finding = finding_of(citation, review)
+    said, caveats = sentence or finding.sentence, "".join(f"  \n:orange[{markdown(each)}]" for each in finding.caveats)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"evidence-{key}"):
         title = f":gray[Evidence{about}:] **{markdown(citation.title)}** {badge}"
-        st.markdown(f"{title}  \n{markdown(said)}", width="stretch")
+        st.markdown(f"{title}  \n{markdown(said)}{caveats}", width="stretch")
         box = Box(citation.title, _reading, (citation, review), key, typed=False)
         opener("Figures", f"read-{key}", "monitoring", decision, box)
 
@@ -68,8 +70,8 @@ def _from_run(box: Box[str], parent: str) -> Citation:
     first, key = list(views).index(main_kind(evidence)), box.key(run.id)
     kind = st.selectbox("View", views, first, lambda each: views[each].title, f"{key}-kind")
     with st.container(horizontal=True):
-        analysis = pick_measure(views[kind], f"{key}-{kind}")
-    pins = {"runs": (run.id,), "at": pick_position(analysis.sliders, key)}
+        analysis = pick_measure(views[kind], Choices(f"{key}-{kind}", in_address=False))
+    pins = {"runs": (run.id,), "at": pick_position(analysis.sliders, Choices(key, in_address=False))}
     return cite(warehouse, parent, analysis.view.model_copy(update=pins), run.name)
 
 
@@ -88,6 +90,7 @@ def _reading(box: Box[tuple[Citation, Review]]) -> None:
     warehouse, (citation, review) = Warehouse(), box.subject
     finding = finding_of(citation, review)
     lead(finding.sentence, "lead-evidence")
+    show_caveats(finding.caveats)
     (st.warning if review.contradiction or review.missing else st.caption)(markdown(evidence_note(review)))
     if box.decision.decided:
         st.caption("To cite a newer run, or to remove this, reopen the decision.")

@@ -44,9 +44,9 @@ def grid_frame(reading: Reading, keys: Sequence[str]) -> pl.DataFrame:
     columns["Bottleneck"] = jobs["limiting"]
     if WAY not in reading.axes and jobs.drop_nulls("kind")["method"].n_unique() > 1:
         columns["Method"] = pl.Series([reading.method_label(name) for name in jobs["method"]])
-    outcomes = jobs.select("failure_kind", "feasible", "warnings").iter_rows()
-    columns["Remark"] = pl.Series([_remark(*outcome) for outcome in outcomes], dtype=pl.String)
-    return pl.DataFrame({title: column for title, column in columns.items() if column.count()})
+    # First, where a phone shows it.
+    remarks = pl.Series([_remark(reading, job) for job in jobs.iter_rows(named=True)], dtype=pl.String)
+    return pl.DataFrame({title: column for title, column in ({"Remark": remarks} | columns).items() if column.count()})
 
 
 def failure_frame(reading: Reading) -> pl.DataFrame:
@@ -117,7 +117,9 @@ def _shown_steps(steps: pl.Series, axis: RunAxis) -> pl.Series:
     return (steps * 100).round(10) if axis.unit.share and steps.dtype.is_numeric() else steps
 
 
-def _remark(failure_kind: str | None, feasible: bool | None, warnings: list[str] | None) -> str | None:
-    if failure_kind:
-        return "Overloaded" if failure_kind == "overloaded" else "Failed"
-    return "Misses a limit" if feasible is False else "Has a warning" if warnings else None
+def _remark(reading: Reading, job: Row) -> str | None:
+    if job["failure_kind"]:
+        return "Overloaded" if job["failure_kind"] == "overloaded" else "Failed"
+    remarks = [f"Solved with {clash.field} at {clash.value}" for clash in reading.overruling(job).values()]
+    remarks += ["Misses a limit"] if job["feasible"] is False else ["Has a warning"] * bool(job["warnings"])
+    return "; ".join(remarks + ["Only a yardstick"] * (job["job"] in reading.yardsticks)) or None

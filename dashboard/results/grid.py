@@ -6,15 +6,19 @@ import polars as pl
 import streamlit as st
 
 from dashboard.charts.curves import curves
-from dashboard.common.runs import launch, show_progress
-from dashboard.common.widgets import cells, choose, section, show_error, show_figure, show_frame, show_warnings
+from dashboard.common import address
+from dashboard.common.choices import Choices
+from dashboard.common.files import hand_over
+from dashboard.common.runs import show_progress, start_once
+from dashboard.common.widgets import cells, errors_shown, section, show_error, show_figure, show_frame, show_warnings
 from dashboard.results.frames import MOST_ROWS, curve_frame, failure_frame, grid_frame
 from dashboard.results.reading import Reading, Row
 from dashboard.results.sentences import grid_sentence
 from dashboard.studies.starting import open_in_build
 from dashboard.text import file_name, markdown, with_unit
+from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.files.plain_data import to_yaml
-from pipelines.runs.export import export_bytes
+from pipelines.sharing.files import export_bytes
 from pipelines.studies.study import Study
 from solvers.core.answers.wording import counted, listed, metric_label
 from solvers.core.notation.keys import split_key
@@ -31,13 +35,18 @@ def show_actions(run: Run) -> None:
     if st.button("Edit in Build", icon=":material/edit:", key="edit"):
         open_in_build(run.study)
     with st.popover("Download", icon=":material/download:", key="download"):
-        files = [
-            (label, suffix, partial(export_bytes, Warehouse(), run, suffix)) for suffix, label in _DOWNLOADS.items()
-        ]
-        study = "The study file", "yaml", partial(to_yaml(run.study).encode)
-        for label, suffix, content in [*files, study] if run.done else [study]:
-            name = file_name(run.name, suffix)
-            st.download_button(label, content, name, key=f"download-{suffix}", on_click="ignore", width="stretch")
+        _offer_downloads(run)
+
+
+@st.fragment
+def _offer_downloads(run: Run) -> None:
+    stem = run.name if run.state == "finished" else f"{run.name} unfinished"
+    for suffix, label in _DOWNLOADS.items() if run.done else ():
+        if st.button(label, key=f"download-{suffix}", width="stretch"):
+            with errors_shown():
+                hand_over(file_name(stem, suffix), partial(export_bytes, Warehouse(), run, suffix))
+    if st.button("The study file", key="download-yaml", width="stretch"):
+        hand_over(file_name(run.name, "yaml"), partial(to_yaml, run.study))
 
 
 def show_state(run: Run) -> None:
@@ -49,18 +58,24 @@ def show_state(run: Run) -> None:
             show_error(f"This run failed. {run.error}")
         else:
             show_warnings([f"This run was {run.state} after {run.done:,} of {counted(run.job_count, 'result')}."])
-        if st.button("Run what is missing", icon=":material/play_arrow:", type="primary", key="resume"):
-            launch(Study.read(run.study))
+        offer_resuming(run)
+
+
+def offer_resuming(run: Run) -> None:
+    """The page stays on its view, and turns to the new run."""
+    if st.button("Run what is missing", icon=":material/play_arrow:", type="primary", key="resume"):
+        address.write({"run": start_once(Study.read(run.study)).id})
+        st.rerun()
 
 
 def pick_job(reading: Reading) -> Row:
     """A box for each axis, offering the steps that have a stored job."""
-    rows, first = reading.jobs, reading.first_job
-    for number, (cell, axis) in enumerate(cells(reading.axes, _ACROSS)):
-        steps = rows[axis.name].unique(maintain_order=True).to_list()
+    rows, first, choices = reading.jobs, reading.first_job, Choices(reading.run.id)
+    for cell, axis in cells(reading.axes, _ACROSS):
+        steps = {str(step): step for step in rows[axis.name].unique(maintain_order=True)}
+        labels = dict(zip(steps, distinct(reading.step_label(axis, step) for step in steps.values()), strict=True))
         with cell:
-            label = partial(reading.step_label, axis)
-            step = choose(axis.label, steps, label, f"step-{number}-{reading.run.id}", first[axis.name])
+            step = steps[choices.choose(axis.label, f"at.{axis.name}", labels, str(first[axis.name]))]
         rows = rows.filter(pl.col(axis.name).eq_missing(step))
     return rows.row(0, named=True)
 
@@ -70,21 +85,22 @@ def show_grid(reading: Reading, job: Row) -> None:
     if not reading.axes or not reading.metric_keys:
         return
     section("Across the grid")
-    model, suffix, axes = reading.model, reading.run.id, {axis.name: axis for axis in reading.axes}
+    model, choices, axes = reading.model, Choices(reading.run.id), {axis.name: axis for axis in reading.axes}
     steps = {name: reading.jobs[name].n_unique() for name in axes}
     first, second, third, _ = st.columns(_ACROSS)
     with first:
         keys = sorted(reading.metric_keys, key=lambda key: (model.metric(key).advanced, len(split_key(key)[1])))
-        key = choose("Figure", keys, partial(metric_label, model), f"metric-{suffix}", reading.main_metrics[0])
+        key = choices.choose(
+            "Figure", "metric", {each: metric_label(model, each) for each in keys}, reading.main_metrics[0]
+        )
     along = max(axes, key=lambda name: (reading.jobs[name].dtype.is_numeric(), steps[name]))
     series = ""
     if len(axes) > 1:
         with second:
-            along = choose("Against", list(axes), lambda name: axes[name].label, f"along-{suffix}", along)
+            along = choices.choose("Against", "across", {name: axis.label for name, axis in axes.items()}, along)
         others = {name: axes[name].label for name in axes if name != along and steps[name] <= _MOST_SERIES}
         with third:
-            labels = others | {"": "Nothing"}
-            series = choose("A colour for each", list(labels), labels.__getitem__, f"series-{along}-{suffix}")
+            series = choices.choose("A colour for each", "along", others | {"": "Nothing"})
     if key != reading.main_metrics[0]:
         st.markdown(markdown(grid_sentence(reading, key)))
     _show_curves(reading, key, axes[along], axes.get(series), job)
@@ -112,6 +128,7 @@ def _show_curves(reading: Reading, key: str, along: RunAxis, series: RunAxis | N
     if not frame["x"].dtype.is_numeric() and frame["x"].n_unique() > _MOST_NAMES:
         frame = frame.filter(pl.col("x").is_in(frame["x"].unique(maintain_order=True).head(_MOST_NAMES).to_list()))
         remarks.append(f"The first {_MOST_NAMES} are drawn.")
+    remarks += [clash.caution for clash in reading.clashes]
     if frame["half_width"].count():
         remarks.append("Bands and whiskers are 95% confidence intervals.")
     if frame["value"].has_nulls():

@@ -1,6 +1,6 @@
 """A stored run, read for people. Every figure here comes from the warehouse."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -9,7 +9,9 @@ from typing import Any
 import polars as pl
 
 from dashboard.text import with_unit
+from pipelines.analysis.views.base import YARDSTICK
 from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
+from pipelines.studies.grid.clashes import Clash, chosen_over
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.grid.variations import SENSITIVITY
 from pipelines.studies.study import Study
@@ -92,8 +94,10 @@ class Reading:
         return self.model.metric(key).better
 
     def ranked(self, key: str) -> pl.DataFrame:
-        """The jobs that have this metric and miss no limit, the best first."""
+        """The jobs that have this metric and miss no limit, the best first. A yardstick or a bound is no rival."""
         sound = self.values(key).filter(pl.col("value").is_not_null(), pl.col("feasible").fill_null(True))
+        real = sound.filter(pl.col("kind") != "bound", ~pl.col("job").is_in(self.yardsticks))
+        sound = sound if real.is_empty() else real
         return sound.sort("value", descending=self.better(key) == "higher", maintain_order=True)
 
     @cached_property
@@ -118,6 +122,30 @@ class Reading:
             scenario = self._grid.scenario(self._grid.point(job["point"]))
             return self.model.draw(scenario.changed(chosen) if chosen else scenario)
         return None
+
+    @cached_property
+    def yardsticks(self) -> set[int]:
+        """The jobs that only show the best that is possible."""
+        with suppress(LinewrightError):
+            return {*filter(self._grid.is_yardstick, self.jobs["job"] if self.model.is_yardstick else ())}
+        return set()
+
+    @cached_property
+    def clashes(self) -> list[Clash]:
+        with suppress(LinewrightError):
+            return self._grid.clashes
+        return []
+
+    def overruling(self, job: Row) -> dict[str, Clash]:
+        """Where the job's alternative sets a varied field itself, by that field's axis."""
+        return {clash.axis: clash for clash in self._grid.overruling(job)} if self.clashes else {}
+
+    def caveats(self, job: Row, chosen: Iterable[str]) -> list[str]:
+        """What a job's own result cannot know of itself."""
+        found = [clash.caution for clash in self.clashes if clash.alternative == job[ALTERNATIVE]]
+        with suppress(LinewrightError):
+            found += chosen_over(self._grid.axes, chosen)
+        return found + [f"This plant {YARDSTICK}."] * (job["job"] in self.yardsticks)
 
     def axis_title(self, axis: RunAxis) -> str:
         if axis.scaled:

@@ -7,8 +7,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.charts.bars import metric_bars
-from dashboard.charts.plant import node_figures, plant_drawing
+from dashboard.charts.plant import drawn_figures, plant_drawing
 from dashboard.charts.tables import table_chart, table_frame
+from dashboard.common.choices import Choices
 from dashboard.common.widgets import cells, section, show_drawing, show_figure, show_frame, show_warnings
 from dashboard.results.frames import chosen_frame, metric_frames
 from dashboard.results.reading import Reading
@@ -43,7 +44,7 @@ def show_tiles(model: Model[Any], result: Result, first: Sequence[str], time_uni
 
 
 def show_plant(model: Model[Any], drawing: Drawing, result: Result | None, time_unit: str, culprit: str | None) -> None:
-    figures = node_figures(model, drawing, result.metrics, time_unit) if result else {}
+    figures = drawn_figures(model, drawing, result.metrics, time_unit) if result else {}
     with st.container(border=True):
         show_drawing(plant_drawing(drawing, figures, result.limiting if result else culprit))
 
@@ -92,7 +93,7 @@ def show_figures(model: Model[Any], result: Result, time_unit: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         section("Every figure")
         has_more = any(metric.advanced for metric in model.metrics)
-        advanced = has_more and st.toggle("Advanced figures", key="advanced-figures")
+        advanced = has_more and Choices("").toggle("Advanced figures", "advanced-figures")
     if frames := metric_frames(model, result, time_unit, advanced):
         for tab, frame in zip(st.tabs([markdown(title) for title in frames]), frames.values(), strict=True):
             with tab:

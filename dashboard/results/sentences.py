@@ -41,17 +41,18 @@ def grid_sentence(reading: Reading, key: str) -> str:
         amount(Estimate(row["value"], row["half_width"]), unit, reading.run.time_unit) for row in (best, worst)
     )
     if first == last:
-        return f"{label} is {first} in all {len(ranked):,} results."
+        return f"{label} is {first} in all {_results(reading, len(ranked))}."
     # Methods answer the same question, so none of them is the best.
     if better is None or (reading.axes == [WAY] and not reading.goal):
         low, high = (last, first) if better == "higher" else (first, last)
-        return f"Over {len(ranked):,} results, {lowered(label)} ranges from {low} to {high}."
+        return f"Over {_results(reading, len(ranked))}, {lowered(label)} ranges from {low} to {high}."
     reach = pl.col("half_width").fill_null(0) + (best["half_width"] or 0)
     close = len(ranked.filter((pl.col("value") - best["value"]).abs() < reach, pl.col("point") != best["point"]))
     doubt = f" The intervals of {counted(close, 'other result')} overlap its own." if close > 1 else ""
     doubt = " The interval of one other result overlaps its own." if close == 1 else doubt
     most = "highest" if better == "higher" else "lowest"
-    return f"Of {len(ranked):,} results, the {most} {lowered(label)} is {first}, with {where(reading, best)}.{doubt}"
+    among = _results(reading, len(ranked))
+    return f"Of {among}, the {most} {lowered(label)} is {first}, with {where(reading, best)}.{doubt}"
 
 
 def run_sentence(reading: Reading) -> str:
@@ -66,16 +67,23 @@ def run_sentence(reading: Reading) -> str:
 
 def where(reading: Reading, job: Row) -> str:
     """A job's place in the grid, such as: Press's buffer at 6 places and “Second welder”."""
-    words = []
+    words, overruling = [], reading.overruling(job)
     for axis in reading.axes[:_MOST_AXES]:
         step = shortened(reading.step_label(axis, job[axis.name]), 60)
         if axis.name in (*NAMED_STEPS, WAY.name):
             words.append(f"“{step}”")
         else:
             joint = "" if axis.scaled or isinstance(job[axis.name], str) else "at "
-            words.append(f"{in_a_sentence(axis.label)} {joint}{step}")
+            said = f"{in_a_sentence(axis.label)} {joint}{step}"
+            words.append(overruling[axis.name].instead(said) if axis.name in overruling else said)
     more = len(reading.axes) - _MOST_AXES
     return listed([*words, *([counted(more, "more setting")] if more > 0 else [])])
+
+
+def _results(reading: Reading, count: int) -> str:
+    so_far = "" if reading.run.state == "finished" else " so far"
+    aside = " besides the yardstick" if 0 < len(reading.yardsticks) < len(reading.jobs) else ""
+    return f"{count:,} results{so_far}{aside}"
 
 
 def _statement(model: Model[Any], key: str, metrics: Mapping[str, Estimate], time_unit: str) -> str:

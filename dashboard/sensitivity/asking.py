@@ -1,123 +1,152 @@
-"""The forms that start a sensitivity study from a run."""
+"""The forms that start a sensitivity study from a run. They open on what that run itself asked."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-import polars as pl
 import streamlit as st
 
-from dashboard.common.runs import launch
-from dashboard.common.widgets import choose, errors_shown
+from dashboard.common import address
+from dashboard.common.choices import Choices
+from dashboard.common.runs import start_once
+from dashboard.common.widgets import errors_shown
+from dashboard.text import markdown, with_unit
 from dashboard.views.finding import pick_position
 from pipelines.analysis.evidence.results import Evidence
 from pipelines.analysis.follow_up import one_plant, stands_alone, with_sensitivity
+from pipelines.studies.grid.axes import read_quantity
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.grid.variations import MOST_INPUTS, MOST_RANGES, SENSITIVITY, usual_inputs
 from pipelines.studies.inputs import Input, inputs_of
-from pipelines.studies.sections.sensitivity import SAMPLES
+from pipelines.studies.sections.sensitivity import SAMPLES, Sensitivity
 from pipelines.studies.study import Study
-from solvers.core.answers.wording import counted, metric_label
+from solvers.core.answers.wording import amount, counted, metric_label
 from solvers.core.declaration.scenario import Scenario
+from solvers.core.errors import InputError, at
+from solvers.core.notation.numbers import read_number
 
 _SUGGESTED_MOVES = 20
 _SUGGESTED_RANGES = 3
+# The forms' names in the address begin so.
+_ASKED = "ask."
 
 
-def ask_for_moves(run: Evidence, key: str) -> None:
+def ask_for_moves(run: Evidence, choices: Choices) -> None:
     st.markdown("Each input is moved down and up while the others stay, and the inputs are ranked by what they gain.")
     with errors_shown():
-        plant, scenario = _pick_plant(run, key)
-        usual = usual_inputs(scenario, 0.1)[:_SUGGESTED_MOVES]
-        chosen = _pick_inputs([each for each in inputs_of(scenario) if each.value], usual, MOST_INPUTS, key)
+        plant, scenario = _pick_plant(run, choices)
+        moved = [move.input for move in run.grid.variations.moves] if run.grid.variations else []
+        offered = [each for each in inputs_of(scenario) if each.value]
+        usual = moved or usual_inputs(scenario, 0.1)[:_SUGGESTED_MOVES]
+        chosen = _pick_inputs("inputs", offered, usual, MOST_INPUTS, choices)
         with st.container(horizontal=True, vertical_alignment="bottom", key="controls-moves"):
-            section = _pick_metric(run, plant, key)
-            change = st.number_input("Move each by (%)", 1, 90, 10, key=f"change-{key}")
-            section |= {"inputs": [each.path for each in chosen], "change": change / 100}
-            _offer("Rank the inputs", plant, section if chosen else None, "rank")
+            metric = _pick_metric(run, choices)
+            change = choices.text("Move each by (%)", f"{_ASKED}change", f"{100 * _asked(run).change:g}")
+            pressed = _offer("Rank the inputs", "rank", bool(chosen), choices)
+        with at("Move each by"):
+            if not 0 < (share := _percentage(change)) < 1:
+                raise InputError("must be above 0 and below 100.")
+        if pressed:
+            _launch(run, plant, metric, {"inputs": [each.path for each in chosen], "change": share}, "tornado")
 
 
-def ask_for_ranges(run: Evidence, key: str) -> None:
+def ask_for_ranges(run: Evidence, choices: Choices) -> None:
     st.markdown("Give a range for each input that you are unsure of, to see how far the outcome spreads, and why.")
     with errors_shown():
-        plant, scenario = _pick_plant(run, key)
-        usual = usual_inputs(scenario, 0.1)[:_SUGGESTED_RANGES]
-        ranges = _edit_ranges(_pick_inputs(inputs_of(scenario), usual, MOST_RANGES, key), plant.time_unit, key)
+        plant, scenario = _pick_plant(run, choices)
+        spans = run.grid.variations.spans if run.grid.variations else []
+        usual = [span.input for span in spans] or usual_inputs(scenario, 0.1)[:_SUGGESTED_RANGES]
+        chosen = _pick_inputs("ranged", inputs_of(scenario), usual, MOST_RANGES, choices)
+        known = {span.input.path: (span.low, span.high) for span in spans}
+        typed = [_type_range(each, known.get(each.path), plant.time_unit, choices) for each in chosen]
         with st.container(horizontal=True, vertical_alignment="bottom", key="controls-ranges"):
-            section = _pick_metric(run, plant, key)
-
-            def points(samples: int) -> str:
-                return f"{samples:,} ({counted(samples * (len(ranges) + 2), 'point')})"
-
-            section |= {
-                "ranges": ranges,
-                "samples": choose("Samples", SAMPLES, points, f"samples-{key}-{len(ranges)}", 64),
-            }
-            _offer("Sample the ranges", plant, section if ranges else None, "sample")
+            metric = _pick_metric(run, choices)
+            counts = {str(each): f"{each:,}" for each in SAMPLES}
+            samples = int(choices.choose("Samples", f"{_ASKED}samples", counts, str(_asked(run).samples)))
+            pressed = _offer("Sample the ranges", "sample", bool(chosen), choices)
+        st.caption(f"That takes {counted(samples * (len(chosen) + 2), 'point')}.")
+        ranges = {each.path: _read_range(each, ends, plant.time_unit) for each, ends in zip(chosen, typed, strict=True)}
+        if pressed:
+            _launch(run, plant, metric, {"ranges": ranges, "samples": samples}, "ranges")
 
 
-def _pick_plant(run: Evidence, key: str) -> tuple[Study, Scenario]:
+def _asked(run: Evidence) -> Sensitivity:
+    return run.grid.study.sensitivity or Sensitivity()
+
+
+def _pick_plant(run: Evidence, choices: Choices) -> tuple[Study, Scenario]:
+    """Its sliders are those of the run's other views, so it starts where they stand."""
     study, sliders = run.grid.study, [each for each in run.dimensions if each.name != SENSITIVITY]
+    moved = any(choices.get(f"at.{each.name}") in each.steps for each in sliders)
     from_grid = not stands_alone(study) or bool(
-        sliders and st.toggle("Start from a point of the grid", key=f"point-{key}")
+        sliders and choices.toggle("Start from a point of the grid", f"{_ASKED}point", moved)
     )
-    at = pick_position(sliders, key) if from_grid else None
-    again = study.optimize is not None and st.toggle(
-        "Optimise again for each change", key=f"again-{key}", help="Otherwise the design that this run chose is kept."
+    position = pick_position(sliders, choices) if from_grid else None
+    about = "Otherwise the design that this run chose is kept."
+    again = study.optimize is not None and choices.toggle(
+        "Optimise again for each change", f"{_ASKED}again", study.sensitivity is not None, about
     )
-    plant = one_plant(run, at, again)
+    plant = one_plant(run, position, again)
     return plant, plant.model.scenario.read(plant.scenario)
 
 
-def _pick_inputs(offered: list[Input], suggested: list[Input], most: int, key: str) -> list[Input]:
+def _pick_inputs(name: str, offered: list[Input], usual: list[Input], most: int, choices: Choices) -> list[Input]:
     inputs = {each.path: each for each in offered if not each.advanced}
-    chosen = st.multiselect(
-        "Inputs",
-        list(inputs),
-        [each.path for each in suggested],
-        format_func=lambda path: inputs[path].label,
-        max_selections=most,
-        key=f"inputs-{key}",
-    )
+    inputs |= {each.path: each for each in usual if each.path not in inputs}
+    labels = {path: each.label for path, each in inputs.items()}
+    chosen = choices.several("Inputs", f"{_ASKED}{name}", labels, [each.path for each in usual], most)
     return [inputs[path] for path in chosen]
 
 
-def _pick_metric(run: Evidence, plant: Study, key: str) -> dict[str, Any]:
-    """The headline is left unsaid, so that results stored for it are used again."""
-    goal, model = run.grid.study.optimize, plant.model
-    keys = [each for each in run.keys if not model.metric(each).advanced]
-    usual = goal.objective if goal else run.headline
-    metric = choose("Metric", keys, lambda each: metric_label(model, each), f"ranked-by-{key}", usual)
-    return {} if metric == (plant.optimize.objective if plant.optimize else run.headline) else {"metric": metric}
+def _pick_metric(run: Evidence, choices: Choices) -> str:
+    goal, model = run.grid.study.optimize, run.grid.model
+    usual = (choices.get("metric"), _asked(run).metric, goal.objective if goal else None, run.headline)
+    first = next((each for each in usual if each in run.keys), None)
+    labels = {each: metric_label(model, each) for each in run.keys if each == first or not model.metric(each).advanced}
+    return choices.choose("Metric", f"{_ASKED}metric", labels, first)
 
 
-def _edit_ranges(inputs: list[Input], time_unit: str, key: str) -> dict[str, dict[str, float | None]]:
-    if not inputs:
-        return {}
-    scales = [100 if each.unit.share else 1 for each in inputs]
-    rows = [
-        (each.label, each.unit.words(time_unit), *(float(f"{scale * value:.6g}") for value in _first_guess(each)))
-        for each, scale in zip(inputs, scales, strict=True)
-    ]
-    edited = st.data_editor(
-        pl.DataFrame(rows, ["Input", "Unit", "In the study", "Lowest", "Highest"], orient="row"),
-        disabled=["Input", "Unit", "In the study"],
-        hide_index=True,
-        key=f"ranges-{key}-{[each.path for each in inputs]}",
-    )
-    return {
-        each.path: {"min": low and low / scale, "max": high and high / scale}
-        for each, scale, (*_, low, high) in zip(inputs, scales, edited.iter_rows(), strict=True)
-    }
+def _type_range(ranged: Input, known: tuple[float, float] | None, time_unit: str, choices: Choices) -> list[str]:
+    name, *boxes = st.columns([2, 1, 1], vertical_alignment="bottom")
+    name.markdown(f"{markdown(ranged.label)}  \n:gray[In the study: {amount(ranged.value, ranged.unit, time_unit)}]")
+    typed = []
+    for box, end, first in zip(boxes, ("Lowest", "Highest"), known or _first_guess(ranged), strict=True):
+        with box:
+            shown = f"{first * (100 if ranged.unit.share else 1):.6g}"
+            label = with_unit(end, ranged.unit, time_unit)
+            typed.append(choices.text(label, f"{_ASKED}{end.lower()}.{ranged.path}", shown))
+    return typed
 
 
-def _first_guess(ranged: Input) -> tuple[float, float, float]:
-    """Its value, and a tenth either way."""
+def _read_range(ranged: Input, typed: Sequence[str], time_unit: str) -> dict[str, float]:
+    with at(ranged.label):
+        low, high = (
+            _percentage(end) if ranged.unit.share else read_quantity(end, ranged.unit, time_unit) for end in typed
+        )
+    return {"min": low, "max": high}
+
+
+def _percentage(typed: str) -> float:
+    return read_number(typed.strip().removesuffix("%")) / 100
+
+
+def _first_guess(ranged: Input) -> tuple[float, float]:
+    """A tenth either way."""
     step = max(1, round(ranged.value / 10)) if ranged.whole else abs(ranged.value) / 10 or 0.1
     high = ranged.value + step
     if ranged.maximum is not None and high >= ranged.maximum:
         high = (ranged.value + ranged.maximum) / 2
-    return ranged.value, ranged.value - step if ranged.value else 0, high
+    return ranged.value - step if ranged.value else 0, high
 
 
-def _offer(label: str, plant: Study, section: dict[str, Any] | None, key: str) -> None:
-    if st.button(label, key=key, type="primary", icon=":material/play_arrow:", disabled=not section) and section:
-        launch(Grid(with_sensitivity(plant, section)).study, "sensitivity")
+def _offer(label: str, name: str, ready: bool, choices: Choices) -> bool:
+    with st.container(key=name, width="content"):
+        key = f"{name}-{choices.subject}"
+        return st.button(label, key=key, type="primary", icon=":material/play_arrow:", disabled=not ready)
+
+
+def _launch(run: Evidence, plant: Study, metric: str, section: Mapping[str, object], kind: str) -> None:
+    """The headline is left unsaid, so that results stored for it are used again."""
+    usual = plant.optimize.objective if plant.optimize else run.headline
+    study = Grid(with_sensitivity(plant, {**section} if metric == usual else {**section, "metric": metric})).study
+    answered = dict.fromkeys(name for name in st.query_params if name.startswith(_ASKED))
+    address.write({**answered, "run": start_once(study).id, "view": kind, "metric": metric})
+    st.rerun()

@@ -59,7 +59,8 @@ def panel(finding: Finding, numbered: dict[Plot, int] | None = None) -> dict[str
     figures = (
         [*map(_figure, plots)] if numbered is None else [numbered.setdefault(each, len(numbered)) for each in plots]
     )
-    said = {"sentence": finding.sentence, "notes": [*filter(None, [finding.picked]), *finding.notes]}
+    notes = [*filter(None, [finding.picked]), *finding.notes]
+    said = {"sentence": finding.sentence, "caveats": finding.caveats, "notes": notes}
     return {**said, "figures": figures, "columns": finding.columns, "rows": finding.rows}
 
 
@@ -111,7 +112,7 @@ def _page(report: Report, sliders: Sequence[Dimension], data: dict[str, Any], or
         title=report.title,
         note=report.note,
         origin=origin,
-        sentence=data["panels"][_key(sliders, start)]["sentence"],
+        first=data["panels"][_key(sliders, start)],
         sliders=controls,
         data=embedded({**data, "labels": [each.order for each in sliders]}),
         version=scripts_version(),
@@ -134,8 +135,7 @@ def _origin(report: Report) -> str:
     runs = _runs(report, with_age=True)
     if not report.follows:
         return f"Pinned to {runs}. It does not change."
-    overtaken = " A newer run lacks what this page shows." if report.overtaken else ""
-    return f"Follows the latest results: now {runs}.{overtaken}"
+    return f"Follows the latest results: now {runs}."
 
 
 def _runs(report: Report, with_age: bool) -> str:

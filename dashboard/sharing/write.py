@@ -17,7 +17,8 @@ def _page(asked: dict[str, Any]) -> str:
     warehouse = Warehouse(asked["folder"])
     if "decision" in asked:
         return offline_decision(warehouse, open_decision(warehouse, asked["decision"]))
-    return offline_page(report_of(warehouse, View(**asked["view"]), asked["title"], asked["note"]))
+    view = View(**asked["view"])
+    return offline_page(report_of(warehouse, view, asked["title"], asked["note"], asked["overtaken"]))
 
 
 if __name__ == "__main__":

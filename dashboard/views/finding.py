@@ -10,19 +10,21 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.findings import draw
 from dashboard.charts.style import CONFIG
-from dashboard.common.widgets import choose, go_to, lead, show_figure, show_frame
+from dashboard.common import address
+from dashboard.common.choices import Choices
+from dashboard.common.runs import start_once
+from dashboard.common.widgets import cells, lead, show_caveats, show_figure, show_frame
 from dashboard.results import grid
 from dashboard.text import markdown
 from dashboard.views.sharing import offer_sharing
 from pipelines.analysis.evidence.dimensions import Dimension
 from pipelines.analysis.follow_up import longer
 from pipelines.analysis.judging.measure import time_unit_label, time_units_for
+from pipelines.analysis.judging.ranking import Better
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import Analysis
-from pipelines.runs import control
 from solvers.core.answers.wording import metric_label
 from warehouse.run import Run
-from warehouse.store import Warehouse
 
 A = TypeVar("A", bound=Analysis)
 
@@ -31,50 +33,67 @@ _MOST_WRAPPED_ROWS = 25
 
 
 def require_results(runs: Sequence[Run]) -> None:
-    """End the page while a run is under way, or if it has nothing to show."""
-    for run in runs:
-        if run.active or run is runs[0]:
-            grid.show_state(run)
-        if run.active or not run.done:
-            st.stop()
+    """End the page while a run is under way, or if the first has nothing to show."""
+    first, *others = runs
+    if first.active or not first.done:
+        grid.show_state(first)
+        st.stop()
+    for run in (run for run in others if run.active):
+        st.markdown(markdown(f"Waiting for the run of “{run.name}”."))
+        grid.show_state(run)
+        st.stop()
 
 
 def changed(analysis: A, **changes: object) -> A:
     return type(analysis)(analysis.runs, analysis.view.model_copy(update=changes))
 
 
-def pick_measure(analysis: A, key: str) -> A:
+def pick_measure(analysis: A, choices: Choices) -> A:
     """Boxes for the metric and its time unit."""
-    model, own = analysis.first.grid.model, analysis.first.grid.study.time_unit
+    model = analysis.first.grid.model
     offered = sorted(analysis.metrics, key=lambda each: model.metric(each).advanced)
-    metric = choose("Metric", offered, lambda each: metric_label(model, each), f"metric-{key}", analysis.measure.key)
-    units = time_units_for(own)
-    timed = model.metric(metric).unit.time and len(units) > 1
-    time_unit = choose("Time unit", units, time_unit_label, f"time-unit-{key}", own) if timed else None
-    return changed(analysis, metric=metric, time_unit=time_unit)
+    labels = {each: metric_label(model, each) for each in offered}
+    analysis = changed(analysis, metric=choices.choose("Metric", "metric", labels, analysis.measure.key))
+    return pick_time_unit(analysis, choices) if analysis.measure.unit.time else analysis
+
+
+def pick_time_unit(analysis: A, choices: Choices) -> A:
+    own = analysis.first.grid.study.time_unit
+    if len(units := time_units_for(own)) < 2:
+        return analysis
+    labels = {each: time_unit_label(each) for each in units}
+    return changed(analysis, time_unit=choices.choose("Time unit", "time-unit", labels, own))
+
+
+def pick_better(analysis: A, first: Better, choices: Choices) -> A:
+    better = choices.choose("Better is", "better", {"higher": "Higher", "lower": "Lower"}, first)
+    return changed(analysis, better=better)
 
 
 def pick_dimension(
-    label: str, offered: Sequence[Dimension], default: Dimension | None, key: str, nothing: str | None = None
+    label: str,
+    name: str,
+    offered: Sequence[Dimension],
+    first: Dimension | None,
+    choices: Choices,
+    nothing: str | None = None,
 ) -> str:
     """A dimension's name, or "" for `nothing`."""
     labels = ({"": nothing} if nothing else {}) | {each.name: each.label for each in offered}
     if len(labels) < 2:
         return next(iter(labels), "")
-    return choose(label, list(labels), labels.__getitem__, key, default.name if default else "")
+    return choices.choose(label, name, labels, first.name if first else "")
 
 
-def pick_position(sliders: Sequence[Dimension], key: str) -> dict[str, str]:
-    at = {}
-    for number, each in enumerate(sliders):
-        if number % _ACROSS == 0:
-            columns = st.columns(_ACROSS, gap="medium")
-        own, name = each.steps[each.own], f"at-{each.name}-{key}"
-        with columns[number % _ACROSS]:
+def pick_position(sliders: Sequence[Dimension], choices: Choices) -> dict[str, str]:
+    at = {each.name: each.own for each in sliders}
+    for cell, each in cells([each for each in sliders if len(each.steps) > 1], _ACROSS, "large"):
+        name = f"at.{each.name}"
+        with cell:
             if each.numbers:
-                at[each.name] = st.select_slider(markdown(each.title), each.order, own, key=name)
+                at[each.name] = choices.slide(each.title, name, each.order, each.own)
             else:
-                at[each.name] = choose(each.title, each.order, str, name, own)
+                at[each.name] = choices.choose(each.title, name, {step: step for step in each.order}, each.own)
     return at
 
 
@@ -82,26 +101,28 @@ def show_view(
     analysis: Analysis,
     runs: Sequence[Run],
     top: DeltaGenerator,
-    key: str,
-    page: str,
+    choices: Choices,
     clicked: Callable[[int], None] | None = None,
 ) -> None:
     """The sliders, charts and table go here, and the sentence goes in `top`. `clicked` is told a design's number."""
-    at = pick_position(analysis.sliders, key)
+    at = pick_position(analysis.sliders, choices)
     finding = analysis.finding(at)
     with top:
         said, actions = st.columns([5, 1], vertical_alignment="top")
         with said:
             lead(finding.sentence)
+            show_caveats(finding.caveats)
         with actions.container(horizontal_alignment="right"):
             offer_sharing(analysis.view.model_copy(update={"at": at, "runs": tuple(run.id for run in runs)}), analysis)
-            if finding.unsettled:
-                _offer_longer(analysis, page)
+            if runs[0].state != "finished":
+                grid.offer_resuming(runs[0])
+            elif finding.unsettled:
+                _offer_longer(analysis, choices)
     show_finding(finding, clicked)
 
 
 def show_finding(finding: Finding, clicked: Callable[[int], None] | None = None) -> None:
-    """All of it but its sentence."""
+    """All of it but its sentence and its caveats."""
     _show_plots(finding, clicked)
     if finding.picked:
         st.container(key="picked").info(markdown(finding.picked), icon=":material/ads_click:")
@@ -110,11 +131,17 @@ def show_finding(finding: Finding, clicked: Callable[[int], None] | None = None)
     _show_table(finding)
 
 
-def _offer_longer(analysis: Analysis, page: str) -> None:
+def _offer_longer(analysis: Analysis, choices: Choices) -> None:
+    """The address keeps the view. The button is this run's own, so that a second click cannot reach the next's."""
+    studies = [run.grid.study for run in analysis.runs]
+    if all(longer(study) == study for study in studies):
+        return
     about = "Run again with four times the simulation, which about halves the intervals."
-    if st.button("Run longer", key="longer", icon=":material/more_time:", help=about):
-        first, *others = (control.launch(Warehouse(), longer(run.grid.study)).id for run in analysis.runs)
-        go_to(page, run=first, **({"beside": ",".join(others)} if others else {}))
+    place = st.container(key="longer", width="content")
+    if place.button("Run longer", key=f"longer-{choices.subject}", icon=":material/more_time:", help=about):
+        first, *others = (start_once(longer(study)).id for study in studies)
+        address.write({"run": first, "beside": ",".join(others) or None})
+        st.rerun()
 
 
 def _show_plots(finding: Finding, clicked: Callable[[int], None] | None) -> None:
@@ -143,5 +170,5 @@ def _show_table(finding: Finding) -> None:
     if len(finding.table) > _MOST_WRAPPED_ROWS:
         show_frame(pl.DataFrame(finding.rows, finding.columns, orient="row"), "finding")
     elif finding.table:
-        cells = [[*map(markdown, row)] for row in finding.rows]
-        st.table(pl.DataFrame(cells, [*map(markdown, finding.columns)], orient="row"), border="horizontal")
+        rows = [[*map(markdown, row)] for row in finding.rows]
+        st.table(pl.DataFrame(rows, [*map(markdown, finding.columns)], orient="row"), border="horizontal")

@@ -17,7 +17,7 @@ class Differences:
     """It is given outcomes in the grid's order, in which a Baseline precedes what is set against it."""
 
     def __init__(self, grid: Grid) -> None:
-        self._variations, self._figures = grid.variations, grid.figures
+        self._variations, self._figures, self._overruling = grid.variations, grid.figures, grid.overruling
         # How many jobs lie between one step of the axis and the next.
         self._strides = {
             axis.name: len(grid) // math.prod(len(each.steps) for each in grid.axes[: number + 1])
@@ -32,6 +32,8 @@ class Differences:
         steps, result = outcome.job.point.values, outcome.result
         if figures := self._figures(steps):
             found["figures"] = dict(figures)
+        if result and (clashes := self._overruling(steps)):
+            found["warnings"] = [*result.warnings, *(clash.caution for clash in clashes)]
         if self._variations and (settings := self._variations.settings(steps[SENSITIVITY])):
             found["inputs"] = {moved.path: value for moved, value in settings.items()}
         for axis, stride in self._strides.items():

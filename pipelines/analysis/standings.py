@@ -48,10 +48,12 @@ def _add_outlooks(found: list[dict[str, Any]], view: UnderGrowth) -> None:
         outlooks = view.outlooks(at)
         ranking = view.ranking(outlooks)
         leaders = {each.name for each in (*ranking.standings[:1], *ranking.rivals)}
-        for outlook in outlooks:
+        by_design = {tuple(each.design.values()): each for each in outlooks}
+        for point in view.points:
+            outlook = by_design[tuple(view.design_at(point).values())]
             summary = _summary(view, outlook) | {"least_regret": view.name_of(outlook.design) in leaders}
             for step, trial in zip(axis.steps if axis else [""], outlook.trials, strict=False):
-                job = view.first.job({**at, **outlook.design, GROWTH: step}) or 0
+                job = view.first.job({**at, **point, GROWTH: step}) or 0
                 found[job] |= {"holds": trial.state == "holds", "outlook": summary}
 
 

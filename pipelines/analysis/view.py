@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from pipelines.analysis.evidence.results import Cell
 from pipelines.analysis.judging.ranking import Better
 from solvers.core.declaration.fields import Record
 
@@ -54,7 +55,8 @@ class Plot:
 class Finding:
     """A view's answer at one position of its sliders. `unsettled` means that a longer simulation could change it.
 
-    `picked` describes the design that the view picks out.
+    `picked` describes the design that the view picks out. `caveats` limit what the sentence says, and are shown
+    wherever it is; `notes` only add to it. `cells` are the results that it rests on.
     """
 
     sentence: str
@@ -63,6 +65,8 @@ class Finding:
     table: Sequence[Mapping[str, str]] = ()
     unsettled: bool = False
     picked: str = ""
+    caveats: Sequence[str] = ()
+    cells: Sequence[Cell] = ()
 
     @property
     def columns(self) -> list[str]:

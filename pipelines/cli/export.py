@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pipelines.analysis.kinds import KINDS
 from pipelines.cli.options import add_data_option
-from pipelines.runs.export import FORMATS, export_bytes
+from pipelines.sharing.files import FORMATS, export_bytes
 from pipelines.sharing.links import Report, main_report, open_shared
 from pipelines.sharing.workbook import report_workbook
 from solvers.core.answers.wording import listed
@@ -61,15 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _content(warehouse: Warehouse, found: Run, shared: Report | None, kind: str | None, file_format: str) -> bytes:
-    if file_format not in ("html", "xlsx"):
+    if file_format != "html" and not (file_format == "xlsx" and (shared or kind)):
         return export_bytes(warehouse, found, file_format)
-    try:
-        report = shared or main_report(warehouse, found, kind)
-    except LinewrightError:
-        if kind or file_format == "html":
-            raise
-        # A run with nothing to analyse still has its failures to list.
-        return export_bytes(warehouse, found, file_format)
+    report = shared or main_report(warehouse, found, kind)
     if file_format == "html":
         return _offline_page(warehouse, report)
     return report_workbook(warehouse, report, first="Answer" if shared else "Results")
@@ -77,7 +71,9 @@ def _content(warehouse: Warehouse, found: Run, shared: Report | None, kind: str 
 
 def _offline_page(warehouse: Warehouse, report: Report) -> bytes:
     view = report.analysis.view.model_dump() | {"runs": [each.id for each in report.runs]}
-    return _written(warehouse, {"view": view, "title": report.title, "note": report.note})
+    return _written(
+        warehouse, {"view": view, "title": report.title, "note": report.note, "overtaken": report.overtaken}
+    )
 
 
 def _written(warehouse: Warehouse, wanted: dict[str, object]) -> bytes:

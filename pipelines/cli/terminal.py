@@ -1,7 +1,7 @@
 """Results as text for the terminal."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -14,7 +14,7 @@ from pipelines.studies.grid.axes import Axis
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import Outcome
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, figure, listed, metric_label, path_label, summary, value_label
+from solvers.core.answers.wording import amount, figure, metric_label, path_label, summary, value_label
 from solvers.core.declaration import paths
 from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
@@ -53,14 +53,15 @@ def _say_once(text: str) -> None:
 def print_outcomes(grid: Grid, outcomes: Sequence[Outcome]) -> None:
     print(f"{grid.study.name}\n{'=' * len(grid.study.name)}")
     if grid.variations and len(grid) == len(grid.variations) and outcomes[0].result:
-        _print_findings(Evidence.of(grid, outcomes))
+        _print_findings(Evidence.of(grid, outcomes), set())
         return
     if len(outcomes) > 1:
         _print_grid(grid, outcomes)
     elif outcomes[0].result:
         _print_result(grid, outcomes[0].result, grid.model.headline(grid.scenario(outcomes[0].job.point)))
     if len(outcomes) > 1 or grid.study.growth:
-        _print_findings(Evidence.of(grid, outcomes))
+        warnings = {warning for outcome in outcomes if outcome.result for warning in outcome.result.warnings}
+        _print_findings(Evidence.of(grid, outcomes), {*warnings})
     remarks: dict[str, list[int]] = {}
     for row, outcome in enumerate(outcomes, start=1):
         result = outcome.result
@@ -83,15 +84,18 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     print()
 
 
-def _print_findings(run: Evidence) -> None:
-    """Which input matters, or which option wins, with the other axes where the study's own plant has them."""
+def _print_findings(run: Evidence, told: set[str]) -> None:
+    """Which input matters, or which option wins, with the other axes where the study's own plant has them.
+
+    A caveat that is `told` elsewhere is not repeated.
+    """
     kinds = ["tornado", "ranges"] if run.grid.variations else {main_kind(run)} & {"comparison"}
     asked = able(run, ("frontier", "growth"))
     for kind, analysis in (able(run, kinds) | asked).items():
         finding = analysis.finding(analysis.start)
-        if analysis.sliders:
-            print(f"With {listed(each.at(analysis.start[each.name]) for each in analysis.sliders)}:")
-        print(finding.sentence, end="\n\n")
+        caveats = [f"Caveat: {each}" for each in finding.caveats if each not in told]
+        told |= {*finding.caveats}
+        print(finding.sentence, *caveats, sep="\n", end="\n\n")
         if run.grid.variations or asked:
             # The grid's own table marks the frontier.
             if finding.table and kind != "frontier":
@@ -143,7 +147,7 @@ def _print_grid(grid: Grid, outcomes: Sequence[Outcome]) -> None:
     rows = [[*header, "Bottleneck", "Chosen", *map(figure_label, grid.figure_names), "Frontier"]]
     frontier = frontier_of(grid, outcomes) if grid.study.objectives else None
     for number, outcome in enumerate(outcomes, start=1):
-        row = [str(number), *(_step(grid, axis, outcome.job.point.values[axis.name]) for axis in grid.axes)]
+        row = [str(number), *(_step(grid, axis, outcome.job.point.values) for axis in grid.axes)]
         if result := outcome.result:
             chosen = "; ".join(_value(grid, path, value) for path, value in result.chosen.items())
             row += [", ".join(filter(None, (result.method, result.search)))]
@@ -174,7 +178,10 @@ def _cell(estimate: Estimate | None, unit: Unit) -> str:
     return figure(scale * estimate.value, estimate.half_width and scale * estimate.half_width) if estimate else ""
 
 
-def _step(grid: Grid, axis: Axis, step: Any) -> str:
+def _step(grid: Grid, axis: Axis, steps: Mapping[str, Any]) -> str:
+    if clash := next((each for each in grid.overruling(steps) if each.axis == axis.name and each.replaces), None):
+        return f"{clash.value} (its own)"
+    step = steps[axis.name]
     if axis.grows or axis.traces:
         return _cell(Estimate(step), axis.unit)
     return str(step) if axis.what_ifs else f"× {figure(step)}" if axis.scaled else _value(grid, axis.name, step)

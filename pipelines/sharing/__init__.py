@@ -1,1 +1,1 @@
-"""Passing a view on: by a link, or as a workbook."""
+"""Passing a view on: by a link, or as a file."""

@@ -4,7 +4,7 @@ import os
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from pipelines.analysis.evidence.stored import evidence_of
@@ -15,7 +15,7 @@ from pipelines.hosting.network import PUBLIC_URL, SHARED
 from pipelines.hosting.presence import dashboard_address
 from solvers.core.declaration.fields import read_name
 from solvers.core.errors import InputError, LinewrightError, RefusalError, at
-from warehouse.comparisons import SavedComparison, get_comparison, save_comparison
+from warehouse.comparisons import SavedComparison, find_comparison, get_comparison, save_comparison
 from warehouse.run import Run
 from warehouse.runs import get_run, list_runs
 from warehouse.store import Warehouse
@@ -23,6 +23,7 @@ from warehouse.store import Warehouse
 LONGEST_NOTE = 5000
 
 _MOST_TRIED = 20
+_OVERTAKEN = "A newer run lacks what this page shows, so these are not the latest results."
 _USUAL_ADDRESS = "http://127.0.0.1:8501"
 
 
@@ -46,9 +47,12 @@ class Report:
     overtaken: bool = False
 
 
-def report_of(warehouse: Warehouse, view: View, title: str, note: str = "") -> Report:
+def report_of(warehouse: Warehouse, view: View, title: str, note: str = "", overtaken: bool = False) -> Report:
     runs = _runs(warehouse, view)
-    return Report(title, note, analyse(evidence_of(warehouse, runs), view), runs)
+    evidence = evidence_of(warehouse, runs)
+    if overtaken:
+        evidence = [replace(each, caveats=[_OVERTAKEN, *each.caveats]) for each in evidence]
+    return Report(title, note, analyse(evidence, view), runs, overtaken=overtaken)
 
 
 def main_report(warehouse: Warehouse, run: Run, kind: str | None = None) -> Report:
@@ -58,7 +62,10 @@ def main_report(warehouse: Warehouse, run: Run, kind: str | None = None) -> Repo
 
 
 def share(warehouse: Warehouse, view: View, title: str, note: str = "", follow: bool = False) -> SavedComparison:
-    """With `follow`, the link shows each study's latest finished run. A study is known by its name and model."""
+    """With `follow`, the link shows each study's latest finished run. A study is known by its name and model.
+
+    What is shared already keeps its link.
+    """
     with at("Title"):
         title = read_name(title)
     if len(note) > LONGEST_NOTE:
@@ -66,16 +73,14 @@ def share(warehouse: Warehouse, view: View, title: str, note: str = "", follow: 
     runs = report_of(warehouse, view, title).runs
     if follow and len({(run.name, run.model) for run in runs}) < len(runs):
         raise InputError("Two of these runs are of one study, so both cannot follow its latest. Pin them instead.")
-    saved = SavedComparison(
-        token=secrets.token_hex(16),
-        title=title,
-        note=note.strip(),
-        view=view.model_dump_json(exclude_defaults=True),
-        follows=follow,
-        created_at=datetime.now(UTC),
-    )
-    save_comparison(warehouse, saved)
-    return saved
+    return save_comparison(warehouse, _saved(view, title, note, follow))
+
+
+def shared_already(warehouse: Warehouse, view: View, title: str, note: str, follow: bool) -> SavedComparison | None:
+    """The link that `share` would give again."""
+    with suppress(InputError):
+        return find_comparison(warehouse, _saved(view, read_name(title), note, follow))
+    return None
 
 
 def site(warehouse: Warehouse) -> str:
@@ -96,7 +101,8 @@ def open_shared(warehouse: Warehouse, token: str) -> Report:
     runs, overtaken = _runs(warehouse, view), False
     if saved.follows:
         runs, overtaken = followed(warehouse, runs, lambda tried: _fits(warehouse, view, tried))
-    return Report(saved.title, saved.note, analyse(evidence_of(warehouse, runs), view), runs, saved.follows, overtaken)
+    view = view.model_copy(update={"runs": tuple(run.id for run in runs)})
+    return replace(report_of(warehouse, view, saved.title, saved.note, overtaken), follows=saved.follows)
 
 
 def followed(warehouse: Warehouse, runs: Sequence[Run], fits: Callable[[list[Run]], bool]) -> tuple[list[Run], bool]:
@@ -110,6 +116,17 @@ def followed(warehouse: Warehouse, runs: Sequence[Run], fits: Callable[[list[Run
     return runs, overtaken
 
 
+def _saved(view: View, title: str, note: str, follow: bool) -> SavedComparison:
+    return SavedComparison(
+        token=secrets.token_hex(16),
+        title=title,
+        note=note.strip(),
+        view=view.model_dump_json(exclude_defaults=True),
+        follows=follow,
+        created_at=datetime.now(UTC),
+    )
+
+
 def _runs(warehouse: Warehouse, view: View) -> list[Run]:
     runs = [run for run_id in view.runs if (run := get_run(warehouse, run_id))]
     if not runs or len(runs) < len(view.runs):
@@ -120,6 +137,5 @@ def _runs(warehouse: Warehouse, view: View) -> list[Run]:
 def _fits(warehouse: Warehouse, view: View, runs: Sequence[Run]) -> bool:
     """Whether the runs still have what the view is about, so that its title stays true."""
     with suppress(RefusalError):
-        analysis = analyse(evidence_of(warehouse, runs), view)
-        return view.metric in (None, analysis.measure.key) and bool(not view.across or analysis.dimension(view.across))
+        return analyse(evidence_of(warehouse, runs), view).is_as_asked
     return False

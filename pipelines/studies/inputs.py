@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from solvers.core.answers.wording import lowered, path_label
+from solvers.core.answers.wording import amount, lowered, path_label, value_label
 from solvers.core.declaration import paths
 from solvers.core.declaration.scenario import Scenario
 from solvers.core.declaration.shapes import Shape
@@ -75,6 +75,13 @@ def unit_at(root: Shape, path: str) -> Unit:
     declared = paths.declared_along(root, path)
     # A distribution's mean is in the unit of the field that holds it.
     return declared[-2 if declared[-1].name == "mean" and len(declared) > 1 else -1].about.unit
+
+
+def value_words(root: Shape, path: str, value: object, time_unit: str) -> str:
+    """A field's value in words, and a number with its unit."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return amount(value, unit_at(root, path), time_unit)
+    return value_label(value, paths.shape_at(root, path))
 
 
 def in_a_sentence(label: str) -> str:

@@ -13,9 +13,11 @@ class Model(Searchable[S]):
     """One kind of plant: its metrics (`Measured`), methods (`Evaluable`), searches (`Searchable`), and how it is shown.
 
     Each room of the core asks only for the part that it needs, which keeps their imports one way.
+    `is_yardstick` picks out a scenario that shows the best that is possible, but that no plant could be run by.
     """
 
     label: str
     question: str
     draw: Callable[[S], Drawing]
     charts: tuple[Bars, ...] = ()
+    is_yardstick: Callable[[S], bool] | None = None

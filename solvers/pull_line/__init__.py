@@ -54,6 +54,7 @@ MODEL = Model(
         Bars("Where the stock is", ("wip", "output_stock"), stacked=True),
         Bars("What it costs", ("holding_cost", "backorder_cost")),
     ),
+    is_yardstick=lambda line: line.policy.kind == "optimal",
     check=check,
     choices=(LEVELS_CHOICE,),
     searches=(LOCAL_SEARCH, ENUMERATION),

@@ -33,8 +33,16 @@ def test_results_open_on_the_plant_as_it_stands_and_plot_the_stored_grid(shown):
     assert "the highest throughput is 0.9 parts a minute, with Saw's buffer at 7 places" in words(page)
     assert traces(page, "curves")[0]["y"] == pytest.approx([2 / 3, 4 / 5, 9 / 10])
 
-    drawn(next(box for box in page.selectbox if box.key.startswith("step-0")).set_value(0))
+    drawn(next(box for box in page.selectbox if box.key.startswith("at.")).set_value("0"))
     assert "Throughput is 0.6667 parts a minute" in words(page)
+
+
+def test_a_result_is_credited_to_the_value_that_its_alternative_sets(shown):
+    saw = "stations[Saw].buffer"
+    run = stored(shown, line(vary={saw: [2, 4]}, alternatives={"Big": {saw: 7}}))
+    said = words(open_page("results", run=run.id, **{"at.alternative": "Big"}))
+    assert "the highest throughput is 0.9 parts a minute, with Saw's buffer at 7 places and “Big”" in said
+    assert "“Big” sets Saw's buffer to 7 places, whatever the grid gives it." in said
 
 
 def test_the_bottleneck_is_named_and_marked(shown):

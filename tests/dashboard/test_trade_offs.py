@@ -26,7 +26,7 @@ def test_weights_change_the_winner_and_growth_is_told_in_years(shown):
     assert "the best is <b>Faster</b> weld with" in words(drawn(page.slider[0].set_value(100)))
     assert "<b>Faster" not in page.get("plotly_chart")[0].proto.spec
     assert "Picked: Baseline with Press's buffer at 1 place" in words(
-        drawn(page.selectbox(f"design-{run.id}").set_value(0))
+        drawn(page.selectbox(f"design-{run.id}").set_value("0"))
     )
     assert "at 5 places holds until year 2" in words(drawn(page.segmented_control[0].set_value("growth")))
 

@@ -37,7 +37,7 @@ async function show() {
   const panel = data.panels[at];
   byId("problem").hidden = true;
   byId("sentence").textContent = panel.sentence;
-  byId("notes").replaceChildren(...panel.notes.map((note) => element("li", note)));
+  for (const list of ["caveats", "notes"]) byId(list).replaceChildren(...panel[list].map((text) => element("li", text)));
   drawFigures(byId("figures"), panel.figures.map((figure) => data.figures[figure] ?? figure));
   drawTable(panel.columns, panel.rows);
 }

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 from pipelines.studies.grid.axes import ALTERNATIVE, Axis
+from pipelines.studies.grid.clashes import Clash
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.inputs import in_a_sentence
 from solvers.core.answers.wording import value_label
@@ -25,7 +26,8 @@ Position = Mapping[str, str]
 class Dimension:
     """`numbers` holds the steps' values, where all are numbers. `words` is their unit.
 
-    `own` numbers the step at which the plant is as the study describes it, or else the first.
+    `as_written` is the step, if any, at which the plant is as the study describes it. `overruled` holds the
+    alternatives that set this field themselves.
     """
 
     name: str
@@ -33,7 +35,13 @@ class Dimension:
     steps: tuple[str, ...]
     numbers: tuple[float, ...] = ()
     words: str = ""
-    own: int = 0
+    as_written: str | None = None
+    overruled: tuple[Clash, ...] = ()
+
+    @property
+    def own(self) -> str:
+        """The step to start from."""
+        return self.as_written or self.steps[0]
 
     @property
     def title(self) -> str:
@@ -68,6 +76,27 @@ class Dimension:
         """A step inside a sentence: "Press's buffer at 6 places"."""
         return step if self.named(step) == step else f"{self.phrase} at {self.said(step)}"
 
+    def where(self, position: Position) -> str:
+        """As `at`, for the plant that was solved. Where the position names no alternative, exceptions are listed."""
+        said = self.at(position[self.name])
+        for clash in self.overruled:
+            if ALTERNATIVE not in position:
+                field = "" if clash.replaces else f"{clash.field} at "
+                said += f" ({field}{clash.value} in “{clash.alternative}”)"
+            elif position[ALTERNATIVE] == clash.alternative:
+                said = clash.instead(said)
+        return said
+
+    def replaced(self, position: Position) -> Clash | None:
+        """The alternative's own value, if it makes all the steps one plant."""
+        found = (each for each in self.overruled if each.replaces and each.alternative == position.get(ALTERNATIVE))
+        return next(found, None)
+
+    def only(self, steps: Sequence[str]) -> Self:
+        numbers = tuple(self.numbers[self.steps.index(step)] for step in steps) if self.numbers else ()
+        as_written = self.as_written if self.as_written in steps else None
+        return replace(self, steps=tuple(steps), numbers=numbers, as_written=as_written)
+
     def named(self, step: str) -> str:
         """A step that stands alone, as in a legend."""
         if self.name == ALTERNATIVE or step[:1] not in "×-0123456789":
@@ -95,7 +124,10 @@ def merged(runs: Sequence[Sequence[Dimension]]) -> list[Dimension]:
             steps = {step: each.places[step] for each in (known, dimension) for step in each.steps}
             numbers = tuple(each for each in steps.values() if not isinstance(each, str))
             found[known.name] = replace(
-                known, steps=tuple(steps), numbers=numbers if len(numbers) == len(steps) else ()
+                known,
+                steps=tuple(steps),
+                numbers=numbers if len(numbers) == len(steps) else (),
+                overruled=tuple(dict.fromkeys((*known.overruled, *dimension.overruled))),
             )
     return list(found.values())
 
@@ -112,33 +144,28 @@ def distinct(labels: Iterable[str]) -> tuple[str, ...]:
 
 def _of_axis(grid: Grid, axis: Axis) -> Dimension:
     if axis.what_ifs:
-        return Dimension(axis.name, axis.label, tuple(axis.steps))
+        return Dimension(axis.name, axis.label, tuple(axis.steps), as_written=axis.steps[0])
     if axis.scaled:
         steps = distinct(f"× {step:.10g}" for step in axis.steps)
         return Dimension(
-            axis.name, axis.label, steps, tuple(axis.steps), "times the study's own", _own_step(grid, axis)
+            axis.name, axis.label, steps, tuple(axis.steps), "times the study's own", _as_written(grid, axis, steps)
         )
     scale = 100 if axis.unit.share else 1
 
-    def label(step: Any) -> str:
-        if type(step) in (int, float):
+    def label(step: object) -> str:
+        if isinstance(step, int | float) and not isinstance(step, bool):
             return f"{scale * step:,.10g}"
         return value_label(step, paths.shape_at(grid.model.scenario.shape(), axis.name))
 
     numeric = all(type(step) in (int, float) for step in axis.steps)
     numbers = tuple(scale * step for step in axis.steps) if numeric else ()
-    return Dimension(
-        axis.name,
-        axis.label,
-        distinct(map(label, axis.steps)),
-        numbers,
-        axis.unit.words(grid.study.time_unit),
-        _own_step(grid, axis),
-    )
+    steps, words = distinct(map(label, axis.steps)), axis.unit.words(grid.study.time_unit)
+    overruled = tuple(clash for clash in grid.clashes if clash.prevails and clash.axis == axis.name)
+    return Dimension(axis.name, axis.label, steps, numbers, words, _as_written(grid, axis, steps), overruled)
 
 
-def _own_step(grid: Grid, axis: Axis) -> int:
+def _as_written(grid: Grid, axis: Axis, labels: Sequence[str]) -> str | None:
     with suppress(InputError, ValueError):
         own = 1 if axis.scaled else paths.read_all(grid.study.scenario, grid.model.scenario.shape(), axis.name)[0][1]
-        return axis.steps.index(own)
-    return 0
+        return labels[axis.steps.index(own)]
+    return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from pipelines.analysis.evidence.dimensions import Dimension, Position, dimensions_of
 from pipelines.analysis.judging.measure import Measure
@@ -20,11 +20,21 @@ class Cell:
     kind: str | None = None
     feasible: bool | None = None
     limiting: str | None = None
-    chosen: Mapping[str, Any] = field(default_factory=dict)
+    chosen: Mapping[str, object] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     failure_kind: str | None = None
     failure: str | None = None
     culprit: str | None = None
+    yardstick: bool = False
+
+    @property
+    def missing(self) -> bool:
+        return self.kind is None and self.failure_kind is None
+
+    @property
+    def unknown(self) -> bool:
+        """Whether nothing is known of this plant, for good or ill."""
+        return self.kind is None and not self.unstable
 
     @property
     def unstable(self) -> bool:
@@ -35,7 +45,7 @@ class Cell:
         """Why this result can never be the best one."""
         if self.failure_kind:
             return "cannot keep up" if self.unstable else "could not be solved"
-        return "was not run here" if self.kind is None else "misses a limit" if self.feasible is False else None
+        return "was not run here" if self.missing else "misses a limit" if self.feasible is False else None
 
 
 MISSING = Cell()
@@ -46,7 +56,10 @@ Reader = Callable[[Sequence[int] | None, Sequence[str]], Mapping[int, Cell]]
 
 @dataclass(frozen=True)
 class Evidence:
-    """One run. `keys` are the metrics that it has, and `name` tells it from others beside it."""
+    """One run. `keys` are the metrics that it has, and `name` tells it from others beside it.
+
+    `caveats` hold for all its results.
+    """
 
     grid: Grid
     name: str
@@ -54,6 +67,7 @@ class Evidence:
     headline: str | None
     read: Reader
     dimensions: Sequence[Dimension]
+    caveats: Sequence[str] = ()
 
     @classmethod
     def of(cls, grid: Grid, outcomes: Sequence[Outcome]) -> Self:
@@ -72,11 +86,14 @@ class Evidence:
     def cells(self, positions: Sequence[Position], keys: Sequence[str]) -> list[Cell]:
         jobs = [self.job(position) for position in positions]
         cells = self.read([job for job in jobs if job is not None], keys)
-        return [MISSING if job is None else cells.get(job, MISSING) for job in jobs]
+        return [MISSING if job is None else self._marked(job, cells.get(job, MISSING)) for job in jobs]
 
     def estimate(self, cell: Cell, measure: Measure) -> Estimate | None:
         found = cell.metrics.get(measure.key)
         return found and measure.converted(found, self._time_unit)
+
+    def has(self, dimension: Dimension) -> bool:
+        return dimension.name in self._step_numbers
 
     def job(self, position: Position) -> int | None:
         """A dimension that `position` leaves out is at its first step. None if the run lacks a step."""
@@ -87,6 +104,9 @@ class Evidence:
                 return None
             job = job * len(numbers) + number
         return job
+
+    def _marked(self, job: int, cell: Cell) -> Cell:
+        return replace(cell, yardstick=True) if cell.kind and self.grid.is_yardstick(job) else cell
 
     @cached_property
     def _step_numbers(self) -> dict[str, dict[str, int]]:

@@ -1,10 +1,11 @@
 """A metric in the unit in which it is shown. Results in different units are converted here, or refused."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from pipelines.analysis.judging.ranking import Better
 from solvers.core.answers.result import Estimate
-from solvers.core.answers.wording import figure, lowered
+from solvers.core.answers.wording import amount, figure, lowered
 from solvers.core.errors import RefusalError
 from solvers.core.notation.units import SECONDS, TIME_WORDS, Unit
 
@@ -22,6 +23,24 @@ def time_unit_label(time_unit: str) -> str:
     return "Shift of 8 hours" if time_unit == SHIFT else TIME_WORDS[time_unit].capitalize()
 
 
+class Shown(str):
+    """A figure as people read it, which keeps its number for a spreadsheet.
+
+    `unit` is the one that the text names, if any. `remark` is what the text says besides, such as "At least".
+    """
+
+    __slots__ = ("estimate", "remark", "unit")
+    estimate: Estimate
+    unit: str
+    remark: str
+
+    def __new__(cls, text: str, estimate: Estimate | float, unit: str = "", remark: str = "") -> Self:
+        shown = super().__new__(cls, text)
+        shown.estimate = estimate if isinstance(estimate, Estimate) else Estimate(estimate)
+        shown.unit, shown.remark = unit, remark
+        return shown
+
+
 @dataclass(frozen=True)
 class Measure:
     """Its figures are in `time_unit`, and a share is in percent."""
@@ -35,13 +54,19 @@ class Measure:
     @property
     def title(self) -> str:
         """'Throughput (parts an hour)'."""
+        return self.titled(self.label)
+
+    def titled(self, label: str) -> str:
         words = self.unit.words(self.time_unit)
-        return f"{self.label} ({words})" if words and words not in self.label.lower() else self.label
+        return f"{label} ({words})" if words and words not in label.lower() else label
 
     @property
     def gap_title(self) -> str:
-        words = self._gap_words
-        return f"Change in {self.name}" + (f" ({words})" if words else "")
+        return self.of_gaps(f"Change in {self.name}")
+
+    def of_gaps(self, title: str) -> str:
+        """The title of some differences, with their unit."""
+        return f"{title} ({self._gap_words})" if self._gap_words else title
 
     @property
     def name(self) -> str:
@@ -63,10 +88,10 @@ class Measure:
         replications = None if estimate.replications is None else factor * estimate.replications
         return Estimate(factor * estimate.value, estimate.half_width and factor * estimate.half_width, replications)
 
-    def said(self, estimate: Estimate) -> str:
+    def said(self, estimate: Estimate) -> Shown:
         """'56.1 ± 0.3 parts an hour'."""
         words = self.unit.words(self.time_unit)
-        return f"{number(estimate)}{'' if self.unit.share else ' '}{words}".rstrip()
+        return Shown(f"{number(estimate)}{'' if self.unit.share else ' '}{words}".rstrip(), estimate, words)
 
     def said_gap(self, gap: Estimate) -> str:
         """The size of a difference, without its sign."""
@@ -77,21 +102,35 @@ class Measure:
         return "percentage points" if self.unit.share else self.unit.words(self.time_unit)
 
 
-def number(estimate: Estimate) -> str:
-    return figure(estimate.value, estimate.half_width).replace("-", "−")
+def number(estimate: Estimate) -> Shown:
+    return Shown(figure(estimate.value, estimate.half_width).replace("-", "−"), estimate)
 
 
-def size(gap: Estimate) -> str:
-    return figure(abs(gap.value), gap.half_width) if gap.half_width else figure(float(f"{abs(gap.value):.3g}"))
+def quantity(value: float, unit: Unit, time_unit: str) -> Shown:
+    """An input's value with its unit."""
+    return Shown(amount(value, unit, time_unit), 100 * value if unit.share else value, unit.words(time_unit))
 
 
-def signed(gap: Estimate) -> str:
-    return f"{'−' if gap.value < 0 else '+' if gap.value else ''}{size(gap)}"
+def size(gap: Estimate) -> Shown:
+    text = figure(abs(gap.value), gap.half_width) if gap.half_width else figure(float(f"{abs(gap.value):.3g}"))
+    return Shown(text, Estimate(abs(gap.value), gap.half_width))
+
+
+def signed(gap: Estimate) -> Shown:
+    """A difference that rounds to nothing has no sign."""
+    text = size(gap)
+    sign = "" if not text.partition(" ")[0].strip("0.") else "−" if gap.value < 0 else "+"
+    return Shown(f"{sign}{text}", gap)
+
+
+def share(gap: Estimate, of: Estimate) -> Shown | None:
+    """'11%', or None where a share of `of` would mean little."""
+    if not gap.value or abs(gap.value) > 10 * abs(of.value):
+        return None
+    found = 100 * abs(gap.value / of.value)
+    return Shown("under 0.1%" if found < 0.1 else f"{found:.{0 if found >= 10 else 1}f}%", found, "%")
 
 
 def percent(gap: Estimate, of: Estimate) -> str:
-    """' (11%)', or nothing where a share of `of` would mean little."""
-    if not gap.value or abs(gap.value) > 10 * abs(of.value):
-        return ""
-    share = 100 * abs(gap.value / of.value)
-    return " (under 0.1%)" if share < 0.1 else f" ({share:.{0 if share >= 10 else 1}f}%)"
+    """' (11%)'. The sentence that takes it must name `of`."""
+    return f" ({found})" if (found := share(gap, of)) else ""

@@ -12,6 +12,8 @@ from solvers.core.simulation.statistics import difference
 Better = Literal["higher", "lower"]
 
 _ROUND_OFF = 1e-9
+# An iterative method leaves errors of about this share in figures that are the same.
+_TOO_FINE_TO_PLOT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,15 @@ def is_real(gap: Estimate, scale: float) -> bool:
     if gap.half_width is None and gap.replications is not None:
         return False
     return abs(gap.value) > max(gap.half_width or 0.0, _ROUND_OFF * abs(scale))
+
+
+def differ(estimates: Sequence[Estimate]) -> bool:
+    """Whether the highest and the lowest are further apart than noise and round-off could put them."""
+    if len(estimates) < 2:
+        return False
+    low, *_, high = sorted(estimates, key=lambda each: each.value)
+    gap = difference(high, low, joint_confidence(math.comb(len(estimates), 2)))
+    return is_real(gap, high.value) and gap.value > _TOO_FINE_TO_PLOT * abs(high.value)
 
 
 def rank(options: Sequence[Option], better: Better) -> Ranking:

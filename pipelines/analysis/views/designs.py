@@ -8,7 +8,7 @@ from pipelines.analysis.evidence import changes
 from pipelines.analysis.evidence.dimensions import METHOD, Dimension, Position
 from pipelines.analysis.evidence.results import Cell
 from pipelines.analysis.judging.measure import Measure
-from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.base import YARDSTICK, Analysis
 from pipelines.studies.grid.axes import ALTERNATIVE, GROWTH
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import listed
@@ -24,15 +24,31 @@ class OfDesigns(Analysis):
 
     @cached_property
     def designs(self) -> list[Position]:
+        return [design for design in self.points if design == self.design_at(design)]
+
+    @cached_property
+    def points(self) -> list[Position]:
         names = [each.name for each in self.parts]
         return [dict(zip(names, steps, strict=True)) for steps in product(*(each.steps for each in self.parts))]
 
+    def design_at(self, point: Position) -> Position:
+        """An alternative that sets a varied field is one design, whatever that axis says."""
+        return {each.name: each.own if each.replaced(point) else point[each.name] for each in self.parts}
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [*map(self.name_of, self.designs)] if self.parts else []
+
     def name_of(self, design: Position) -> str:
         """'Second welder with Cut's buffer at 4 places'."""
-        steps = [each.at(design[each.name]) for each in self.parts if each.name != ALTERNATIVE]
+        steps = [each.where(design) for each in self.parts if each.name != ALTERNATIVE]
         if ALTERNATIVE in design:
             return f"{design[ALTERNATIVE]} with {listed(steps)}" if steps else design[ALTERNATIVE]
         return capitalised(listed(steps)) if steps else "The plant"
+
+    def yardsticks(self, designs: Sequence[Position], cells: Sequence[Cell]) -> list[str]:
+        found = [self.name_of(design) for design, cell in zip(designs, cells, strict=True) if cell.yardstick]
+        return [f"{name} {YARDSTICK}." for name in found[:1]]
 
     def changes_of(self, design: Position, cell: Cell) -> list[str]:
         """What its alternative changes, and what a search chose."""

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Dimension, Position
-from pipelines.analysis.judging.measure import Measure, number, size
+from pipelines.analysis.judging.measure import Measure, Shown, size
 from pipelines.analysis.judging.ranking import Option, Ranking, rank
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.designs import OfDesigns, capitalised
@@ -99,13 +99,16 @@ class UnderGrowth(OfDesigns):
         able = [each for each in outlooks[:_MOST_RIVALS] if each.regret.misses == outlooks[0].regret.misses]
         return rank([Option(self.name_of(each.design), each.regret.worst) for each in able], "lower")
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         outlooks = self.outlooks(at)
         ranking, trials = self.ranking(outlooks), [trial for each in outlooks for trial in each.trials]
-        notes = [self._what_grows(), *self._remarks(outlooks, trials), *self.caveats(each.cell for each in trials)]
+        notes = [self._what_grows(), *self._notes(outlooks)]
+        caveats = self._doubts(outlooks, trials)
+        caveats += self.yardsticks([each.design for each in outlooks], [each.trials[0].cell for each in outlooks])
         table = [self._table_row(each) for each in outlooks[:_MOST_ROWS]]
         unsettled = ranking.needs_longer or any(trial.unclear for trial in trials)
-        return Finding(self._sentence(outlooks, ranking), notes, self._plots(outlooks, ranking), table, unsettled)
+        sentence, plots = self._sentence(outlooks, ranking), self._plots(outlooks, ranking)
+        return Finding(sentence, notes, plots, table, unsettled, caveats=caveats, cells=[each.cell for each in trials])
 
     def gives_way(self, reach: Reach) -> str:
         """'fill rate falls below 95%, with Mill as the bottleneck'."""
@@ -118,7 +121,7 @@ class UnderGrowth(OfDesigns):
             return f"the search finds no design within its limits{limiting}"
         measure, limit = self.measure_of(reach.broken), stop.limits[reach.broken]
         low = limit.min is not None and stop.cell.metrics[reach.broken].value < limit.min
-        end = measure.said(self.shown(Estimate((limit.min if low else limit.max) or 0), measure))
+        end: str = measure.said(self.shown(Estimate((limit.min if low else limit.max) or 0), measure))
         own = self.section.target.get(reach.broken)
         end = "demand" if low and (own is None or own.min != limit.min) else end
         return f"{measure.name} is {'below' if low else 'above'} {end}{limiting}"
@@ -154,7 +157,7 @@ class UnderGrowth(OfDesigns):
         return f"{said} {'It is too close to call against' if ranking.needs_longer else 'It ties with'} {others}."
 
     def _is_as_it_stands(self, design: Position) -> bool:
-        return all(design[each.name] == each.steps[each.own] for each in self.parts)
+        return all(design[each.name] == each.own for each in self.parts)
 
     def _story(self, outlook: Outlook) -> str:
         said, cause = f"{self.name_of(outlook.design)} {self._holds(outlook.reach)}", self.gives_way(outlook.reach)
@@ -192,7 +195,7 @@ class UnderGrowth(OfDesigns):
         yearly = f" A year brings {_percent(section.per_year)}, compounded." if section.per_year else ""
         return f"What grows: {listed(grown)}.{yearly}"
 
-    def _remarks(self, outlooks: Sequence[Outlook], trials: Sequence[Trial]) -> list[str]:
+    def _notes(self, outlooks: Sequence[Outlook]) -> list[str]:
         notes = []
         if not self._limits[0]:
             notes.append("The study sets no target, so a design holds for as long as it keeps up.")
@@ -202,13 +205,17 @@ class UnderGrowth(OfDesigns):
         if none := [growth for at, growth in steps if not any(each.trials[at].state == "holds" for each in outlooks)]:
             where = f"{counted(len(none), 'step')}, from {_percent(none[0])} on" if none[1:] else _percent(none[0])
             notes.append(f"No design holds at {where}, so regret leaves that out.")
+        if len(outlooks) > _MOST_ROWS:
+            notes.append(f"The table lists the first {_MOST_ROWS} of {len(outlooks):,} designs.")
+        return notes
+
+    def _doubts(self, outlooks: Sequence[Outlook], trials: Sequence[Trial]) -> list[str]:
+        notes = []
         if unclear := sum(any(trial.unclear for trial in each.trials) for each in outlooks):
             notes.append(f"For {counted(unclear, 'design')}, noise could put a step on the other side of the target.")
         if unknown := [trial.cell for trial in trials if trial.state == "unknown"]:
             reason = next((cell.failure for cell in unknown if cell.failure), "")
             notes.append(f"{counted(len(unknown), 'point')} could not be judged, and none counts as holding. {reason}")
-        if len(outlooks) > _MOST_ROWS:
-            notes.append(f"The table lists the first {_MOST_ROWS} of {len(outlooks):,} designs.")
         return [note.rstrip() for note in notes]
 
     def _plots(self, outlooks: Sequence[Outlook], ranking: Ranking) -> list[Plot]:
@@ -226,8 +233,8 @@ class UnderGrowth(OfDesigns):
             lines = {self.name_of(each.design): [one.cell.metrics.get(key) for one in each.trials] for each in drawn}
             rows = self._lines(lines, measure)
             for side, end in enumerate(("min", "max")):
-                ends: list[Any] = [getattr(limits.get(key), end, None) for limits in self._limits]
-                limit = {"Target": [Estimate(each) for each in ends]} if None not in ends else {}
+                ends = [getattr(limits.get(key), end, None) for limits in self._limits]
+                limit = {"Target": [Estimate(each or 0) for each in ends]} if None not in ends else {}
                 rows += [{**row, "limit": side} for row in self._lines(limit, measure)]
             plots.append(Plot("limited", f"{measure.label} under growth", rows, "Growth (%)", measure.title))
         if len(outlooks) > 1 and ranking.winner:
@@ -235,7 +242,7 @@ class UnderGrowth(OfDesigns):
             plots.append(Plot("curves", "Regret, while each holds", rows, "Growth (%)", self._regret_title))
         return plots
 
-    def _lines(self, lines: Mapping[str, Sequence[Estimate | None]], measure: Measure) -> list[dict[str, Any]]:
+    def _lines(self, lines: Mapping[str, Sequence[Estimate | None]], measure: Measure) -> list[dict[str, object]]:
         return [
             {"x": round(100 * growth, 7), "series": name}
             | {"value": (shown := each and self.shown(each, measure)) and shown.value}
@@ -252,7 +259,8 @@ class UnderGrowth(OfDesigns):
         if reach.holds_to is None:
             return "Not judged" if reach.stop and reach.stop.state == "unknown" else "Not even today"
         growth = _percent(reach.holds_to, rough=reach.interpolated)
-        said = f"About {growth}" if reach.interpolated else f"At least {growth}" if reach.stop else f"All {growth}"
+        how = "About" if reach.interpolated else "At least" if reach.stop else "All"
+        said = Shown(f"{how} {growth}", 100 * reach.holds_to, "%", how)
         years = self.section.years(reach.holds_to)
         return f"{said}, year {math.floor(years)}" if with_year and years and years >= 1 else said
 
@@ -264,15 +272,17 @@ class UnderGrowth(OfDesigns):
         return {
             "Design": self.name_of(outlook.design),
             "Growth it holds": self._extent(reach),
-            "Years": ""
-            if years is None
-            else number(Estimate(math.floor(10 * years) / 10)) + "+" * (not reach.interpolated),
+            "Years": "" if years is None else _years(years, at_least=not reach.interpolated),
             "What gives way first": capitalised(self.gives_way(reach)),
-            "Overloaded at": _percent(overloaded.growth) if overloaded else "",
+            "Overloaded at": Shown(_percent(overloaded.growth), 100 * overloaded.growth, "%") if overloaded else "",
             f"Worst {self._regret_title[:1].lower()}{self._regret_title[1:]}": (
                 f"Fails at {counted(regret.misses, 'step')} where another holds" if regret.misses else worst
             ),
         }
+
+
+def _years(years: float, at_least: bool) -> Shown:
+    return Shown(figure(math.floor(10 * years) / 10) + "+" * at_least, years, remark="At least" * at_least)
 
 
 def _percent(share: float, rough: bool = False) -> str:

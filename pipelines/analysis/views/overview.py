@@ -4,7 +4,7 @@ from pipelines.analysis.evidence import changes
 from pipelines.analysis.evidence.dimensions import Position
 from pipelines.analysis.judging.measure import number
 from pipelines.analysis.view import Finding, Plot
-from pipelines.analysis.views.base import Analysis
+from pipelines.analysis.views.base import YARDSTICK, Analysis
 from solvers.core.notation.keys import split_key
 
 _MOST_ROWS = 200
@@ -20,11 +20,12 @@ class Overview(Analysis):
         plain = [key for key in self.metrics if not self.first.grid.model.metric(key).advanced]
         return list(dict.fromkeys([self.measure.key, *plain[:_MOST_ROWS]]))
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         (cell,) = self.first.cells([at], self.keys)
         found = {each: value for each in map(self.measure_of, self.keys) if (value := self.first.estimate(cell, each))}
         if (headline := self.first.estimate(cell, self.measure)) is None:
-            return Finding(f"The plant {cell.trouble or 'has no such figure'}.", [*filter(None, [cell.failure])])
+            sentence = f"The plant {cell.trouble or 'has no such figure'}."
+            return Finding(sentence, caveats=[*filter(None, [cell.failure])], cells=[cell])
         sentence = f"{self.measure.label} is {self.measure.said(headline)}."
         sentence += f" {cell.limiting} is the bottleneck." if cell.limiting else ""
         sentence += f" The design {cell.trouble}." if cell.trouble else ""
@@ -41,4 +42,6 @@ class Overview(Analysis):
         design = changes.of_design(self.first.grid, cell.chosen)
         notes = [f"Chosen by the search: {'; '.join(design)}."] if design else []
         table = [{"Metric": each.label, "Value": each.said(value)} for each, value in found.items()]
-        return Finding(sentence, [*notes, *self.caveats([cell])], plots, table)
+        return Finding(
+            sentence, notes, plots, table, caveats=[f"This plant {YARDSTICK}."] * cell.yardstick, cells=[cell]
+        )

@@ -1,18 +1,19 @@
 """Inputs known only as ranges: how far the outcome spreads, and which input that comes from."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from pipelines.analysis.evidence.dimensions import Position
+from pipelines.analysis.judging.measure import Shown, quantity
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import Analysis, troubles
 from pipelines.studies.grid import sobol
 from pipelines.studies.grid.variations import SENSITIVITY, Span
 from pipelines.studies.inputs import in_a_sentence
 from solvers.core.answers.result import Estimate
-from solvers.core.answers.wording import amount, figure
+from solvers.core.answers.wording import figure
 from solvers.core.arrays import Floats
 
 _SHARES = ("Alone", "With the others")
@@ -33,35 +34,38 @@ class Spread(Analysis):
     def _spans(self) -> list[Span]:
         return self.first.grid.variations.spans if self.first.grid.variations else []
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         steps = self.first.grid.variations.samples if self.first.grid.variations else {}
         cells = self.first.cells([{**at, SENSITIVITY: step} for step in steps], self.keys)
         estimates = [None if cell.trouble else self.first.estimate(cell, self.measure) for cell in cells]
         outcomes = np.array([estimate.value if estimate else np.nan for estimate in estimates])
         sample = sobol.independent(outcomes, len(self._spans))
         sample = sample[np.isfinite(sample)]
-        notes = [*troubles(cells, "those are left out"), *self.caveats(cells)]
+        caveats = troubles(cells, "those are left out")
+        found = partial(Finding, caveats=caveats, cells=cells)
         if len(sample) < 2:
-            return Finding(f"Too few points in these ranges have a figure for {self.measure.name}.", notes)
+            return found(f"Too few points in these ranges have a figure for {self.measure.name}.")
         if np.ptp(sample) <= 1e-9 * np.abs(sample).max():
             said = self.measure.said(Estimate(float(sample[0])))
-            return Finding(f"{self.measure.label} is {said} throughout these ranges.", notes)
+            return found(f"{self.measure.label} is {said} throughout these ranges.")
         low, middle, high = (_rounded(each, sample) for each in np.quantile(sample, [0.05, 0.5, 0.95]))
         sentence = (
             f"Nine times in ten {self.measure.name} lies between {figure(low)} and "
             f"{self.measure.said(Estimate(high))}, with {figure(middle)} in the middle."
         )
         histogram = self._histogram(sample, low, high)
+        if any(cell.missing for cell in cells):
+            return found(sentence, plots=[histogram])
         if failing := float(np.isnan(outcomes).mean()):
-            notes.insert(0, "Sharing the spread out among the inputs takes a figure at every point. Narrow the ranges.")
+            notes = ["Sharing the spread out among the inputs takes a figure at every point. Narrow the ranges."]
             opening = f"At {failing:.0%} of the points in these ranges the plant has no usable result. At the others:"
-            return Finding(f"{opening} n{sentence[1:]}", notes, [histogram])
+            return found(f"{opening} n{sentence[1:]}", notes, [histogram])
         noise = float(np.mean([(each.half_width or 0) / 2 for each in estimates if each]))
         if unsettled := bool(noise > sample.std() / 3):
-            notes.insert(0, "The simulation's own noise is a sizeable part of this spread, and blurs the shares.")
+            caveats.append("The simulation's own noise is a sizeable part of this spread, and blurs the shares.")
         blame, bars, table = self._shares(outcomes)
         plots = [histogram, Plot("shares", "Where the spread comes from", bars, "Share of the variance (%)")]
-        return Finding(f"{sentence} {blame}", notes, plots, table, unsettled)
+        return found(f"{sentence} {blame}", (), plots, table, unsettled)
 
     def _histogram(self, sample: Floats, low: float, high: float) -> Plot:
         counts, edges = np.histogram(sample, bins=min(40, max(6, round(len(sample) ** 0.5))))
@@ -78,13 +82,13 @@ class Spread(Analysis):
         table = []
         for index in order:
             span, time_unit = self._spans[index], self.first.grid.study.time_unit
-            lowest = figure(span.low * (100 if span.input.unit.share else 1))
-            row = {"Input": span.input.label, "Range": f"{lowest} to {amount(span.high, span.input.unit, time_unit)}"}
+            row = {"Input": span.input.label}
             for series, shares in zip(_SHARES, both, strict=True):
                 ends = {name: 100 * float(values[index]) for name, values in shares._asdict().items()}
                 row[f"Share, {series.lower()}"] = text = _share(shares, index)
                 bars.append({"name": span.input.label, "series": series, "text": text, **ends})
-            table.append(row)
+            lowest, highest = (quantity(end, span.input.unit, time_unit) for end in (span.low, span.high))
+            table.append(row | {"Lowest": lowest, "Highest": highest})
         first, *others = order
         blame = (
             f"Most of that spread comes from {in_a_sentence(self._spans[first].input.label)}: {_share(total, first)}"
@@ -97,8 +101,9 @@ class Spread(Analysis):
         return f"{blame}. That is the input to measure first.", bars, table
 
 
-def _share(shares: sobol.Indices, index: int) -> str:
-    return f"{shares.value[index]:.0%} ({100 * shares.low[index]:.0f} to {shares.high[index]:.0%})"
+def _share(shares: sobol.Indices, index: int) -> Shown:
+    interval = f"{100 * shares.low[index]:z.0f} to {shares.high[index]:z.0%}"
+    return Shown(f"{shares.value[index]:z.0%} ({interval})", 100 * float(shares.value[index]), "%", interval)
 
 
 def _rounded(value: float, sample: Floats) -> float:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Dimension, Position
 from pipelines.analysis.evidence.results import Cell
-from pipelines.analysis.judging.measure import number, percent
+from pipelines.analysis.judging.measure import Shown, number, percent
 from pipelines.analysis.judging.ranking import is_real
 from pipelines.analysis.view import Finding, Plot
-from pipelines.analysis.views.base import Analysis, troubles
+from pipelines.analysis.views.base import YARDSTICK, Analysis, troubles
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import listed, lowered
 from solvers.core.simulation.statistics import difference
@@ -59,7 +59,7 @@ class Sweep(Analysis):
     def plotted(self) -> list[Dimension]:
         return [each for each in (self.facet, self.along, self.across) if each]
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         names = [each.name for each in self.plotted]
         positions = [
             {**at, **dict(zip(names, steps, strict=True))} for steps in product(*(each.order for each in self.plotted))
@@ -69,28 +69,39 @@ class Sweep(Analysis):
             Spot(position, cell, None if cell.trouble else self.first.estimate(cell, self.measure))
             for position, cell in zip(positions, cells, strict=True)
         ]
-        notes = [*troubles(cells, "the chart has a gap there"), *self.caveats(cells)]
+        caveats = troubles(cells, "the chart has a gap there")
         if not any(spot.estimate for spot in spots):
-            return Finding(f"No point here has a usable figure for {self.measure.name}.", notes)
-        if len(spots) > _MOST_ROWS:
-            notes.append(f"The table lists the first {_MOST_ROWS} of {len(spots):,} points.")
-        return Finding(self._sentence(spots), notes, self._plots(spots), [*map(self._row, spots[:_MOST_ROWS])])
+            return Finding(f"No point here has a usable figure for {self.measure.name}.", caveats=caveats, cells=cells)
+        notes = [f"The table lists the first {_MOST_ROWS} of {len(spots):,} points."] * (len(spots) > _MOST_ROWS)
+        real = [spot._replace(estimate=None) if spot.cell.yardstick else spot for spot in spots]
+        if any(cell.yardstick for cell in cells):
+            caveats.append(f"{self._yardstick(spots)} {YARDSTICK}.")
+        sentence = self._sentence(real if any(spot.estimate for spot in real) else spots)
+        table = [*map(self._row, spots[:_MOST_ROWS])]
+        return Finding(sentence, notes, self._plots(spots), table, caveats=caveats, cells=cells)
+
+    def _yardstick(self, spots: Sequence[Spot]) -> str:
+        """The step that makes a plant a yardstick."""
+        for each in self.plotted:
+            if len(steps := {spot.position[each.name] for spot in spots if spot.cell.yardstick}) == 1:
+                return each.named(steps.pop())
+        return "This plant"
 
     def _sentence(self, spots: Sequence[Spot]) -> str:
         solved = [(spot.position, spot.estimate) for spot in spots if spot.estimate]
         worst, *_, best = sorted(solved * 2, key=lambda pair: pair[1].value, reverse=self.measure.better == "lower")
         extreme = "lowest" if self.measure.better == "lower" else "highest"
-        where = listed(each.at(best[0][each.name]) for each in self.plotted)
+        where = listed(each.where(best[0]) for each in self.plotted)
         peak = f"{extreme} with {where}: {self.measure.said(best[1])}"
         if len(solved) == 1:
             return f"{self.measure.label} has one usable figure, with {where}: {self.measure.said(best[1])}."
         if not is_real(difference(best[1], worst[1]), best[1].value):
             return f"{self.measure.label} stays at about {self.measure.said(best[1])} throughout."
         line = [(spot.position, spot.estimate) for spot in spots[: len(self.across.steps)] if spot.estimate]
-        if self.view.heat_map or not self.across.numbers or len(line) < 2:
+        if self.view.heat_map or not self.across.numbers or len(line) < 2 or self.across.replaced(line[0][0]):
             return f"{self.measure.label} is {peak}. At the other extreme it is {number(worst[1])}."
         trend = self._trend(*line[0], *line[-1])
-        if others := [each.at(each.order[0]) for each in self.plotted if each != self.across]:
+        if others := [each.where(line[0][0]) for each in self.plotted if each != self.across]:
             return f"With {listed(others)}, {lowered(trend)} It is {peak}."
         return trend if best[0] in (line[0][0], line[-1][0]) else f"{trend} It is {peak}."
 
@@ -125,5 +136,12 @@ class Sweep(Analysis):
 
     def _row(self, spot: Spot) -> dict[str, str]:
         shown = number(spot.estimate) if spot.estimate else (spot.cell.trouble or "").capitalize()
-        steps = {each.title: spot.position[each.name] for each in self.plotted}
+        steps = {each.title: _step(each, spot.position) for each in self.plotted}
         return {**steps, self.measure.title: shown, "Bottleneck": spot.cell.limiting or ""}
+
+
+def _step(dimension: Dimension, position: Position) -> str:
+    if clash := dimension.replaced(position):
+        return f"{clash.value}, set by the alternative"
+    step = position[dimension.name]
+    return step if isinstance(place := dimension.places[step], str) else Shown(step, place)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Position
 from pipelines.analysis.evidence.results import Cell
-from pipelines.analysis.judging.measure import signed, size
+from pipelines.analysis.judging.measure import quantity, signed, size
 from pipelines.analysis.judging.ranking import is_noisy, is_real, joint_confidence
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import Analysis
@@ -14,7 +14,7 @@ from pipelines.studies.grid.axes import BASELINE
 from pipelines.studies.grid.variations import SENSITIVITY, Move
 from pipelines.studies.inputs import Input, in_a_sentence
 from solvers.core.answers.result import Estimate
-from solvers.core.answers.wording import amount, figure, listed
+from solvers.core.answers.wording import figure, listed
 from solvers.core.notation.keys import split_key
 from solvers.core.simulation.statistics import difference
 
@@ -46,32 +46,32 @@ class Tornado(Analysis):
     def _moves(self) -> list[Move]:
         return self.first.grid.variations.moves if self.first.grid.variations else []
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         steps = [BASELINE, *(move.name for move in self._moves)]
         unmoved, *cells = self.first.cells([{**at, SENSITIVITY: step} for step in steps], self.keys)
         base = self.first.estimate(unmoved, self.measure)
         if base is None:
             reason = unmoved.trouble or f"has no figure for {self.measure.name}"
-            return Finding(
-                f"Nothing can be ranked here: the unmoved plant {reason}.", [*filter(None, [unmoved.failure])]
-            )
+            sentence = f"Nothing can be ranked here: the unmoved plant {reason}."
+            return Finding(sentence, caveats=[*filter(None, [unmoved.failure])], cells=[unmoved])
         effects = [self._effect(move, cell, base) for move, cell in zip(self._moves, cells, strict=True)]
         sentence, unsettled = self._sentence(effects, base)
         notes = [f"With nothing moved, {self.measure.name} is {self.measure.said(base)}."]
-        notes += [
+        caveats = [
             f"After {_doing(move)}, the plant {cell.trouble}. {cell.failure or ''}".rstrip()
             for move, cell, _ in effects
-            if cell.trouble
+            if cell.trouble and not cell.missing
         ]
         ranked = _by_swing(effects)
         plot = Plot("tornado", "", self._bars(ranked[:_MOST_BARS]), self.measure.gap_title)
-        return Finding(
-            sentence, [*notes, *self.caveats([unmoved, *cells])], [plot], [*map(self._row, ranked)], unsettled
-        )
+        table = [*map(self._row, ranked)]
+        return Finding(sentence, notes, [plot], table, unsettled, caveats=caveats, cells=[unmoved, *cells])
 
     def _effect(self, move: Move, cell: Cell, base: Estimate) -> Effect:
         moved = None if cell.trouble else self.first.estimate(cell, self.measure)
-        return Effect(move, cell, moved and difference(moved, base, joint_confidence(len(self._moves))))
+        gap = moved and difference(moved, base, joint_confidence(len(self._moves)))
+        round_off = gap and not is_noisy(gap) and not is_real(gap, base.value)
+        return Effect(move, cell, Estimate(0.0) if round_off else gap)
 
     def _sentence(self, effects: Sequence[Effect], base: Estimate) -> tuple[str, bool]:
         measure = self.measure
@@ -118,12 +118,12 @@ class Tornado(Analysis):
 
     def _row(self, effects: Sequence[Effect]) -> dict[str, str]:
         moved, time_unit = effects[0].move.input, self.first.grid.study.time_unit
-        row = {"Input": moved.label, "In the study": amount(moved.value, moved.unit, time_unit)}
-        row |= dict.fromkeys(("Cut to", "Change when cut", "Raised to", "Change when raised"), "")
+        titles = {up: self.measure.of_gaps(f"Change when {'raised' if up else 'cut'}") for up in (False, True)}
+        row = {"Input": moved.label, **dict.fromkeys(titles.values(), "")}
+        row |= {"In the study": quantity(moved.value, moved.unit, time_unit), "Cut to": "", "Raised to": ""}
         for move, cell, gap in effects:
-            word = "raised" if move.up else "cut"
-            row[f"{word.capitalize()} to"] = _shown(move.value, moved)
-            row[f"Change when {word}"] = signed(gap) if gap else (cell.trouble or "").capitalize()
+            row["Raised to" if move.up else "Cut to"] = quantity(move.value, moved.unit, time_unit)
+            row[titles[move.up]] = signed(gap) if gap else (cell.trouble or "").capitalize()
         return row
 
 
@@ -143,7 +143,7 @@ class Slopes(Analysis):
     def keys(self) -> list[str]:
         return [key for key in self.first.keys if self.first.grid.model.metric(key).gradient_of == self.measure.key]
 
-    def finding(self, at: Position) -> Finding:
+    def answer(self, at: Position) -> Finding:
         (cell,) = self.first.cells([at], self.keys)
         measures = map(self.measure_of, self.keys)
         found = [(each, slope) for each in measures if (slope := self.first.estimate(cell, each))]
@@ -160,9 +160,10 @@ class Slopes(Analysis):
         ]
         return Finding(
             f"The steepest slope of {self.measure.name} is {steepest.name}: {steepest.said(slope)}.",
-            [declared.help, *self.caveats([cell])],
-            [Plot("ranked", "", bars[:_MOST_BARS], declared.label if one_kind else "Slope")],
+            [declared.help],
+            [Plot("ranked", "", bars[:_MOST_BARS], steepest.titled(declared.label) if one_kind else "Slope")],
             [{"Slope": each.label, "Value": each.said(value)} for each, value in found],
+            cells=[cell],
         )
 
 
@@ -193,7 +194,3 @@ def _doing(move: Move) -> str:
         return f"{opening} by {figure(abs(move.value - moved.value))}"
     share = figure(100 * abs(move.value / moved.value - 1))
     return f"{opening} by {_FRACTIONS.get(share, f'{share}%')}"
-
-
-def _shown(value: float, moved: Input) -> str:
-    return f"{figure(100 * value)}%" if moved.unit.share else figure(value)

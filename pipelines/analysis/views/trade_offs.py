@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from pipelines.analysis.evidence import changes
 from pipelines.analysis.evidence.dimensions import Dimension, Position
 from pipelines.analysis.evidence.results import Cell
-from pipelines.analysis.judging.measure import Measure, number
+from pipelines.analysis.judging.measure import Measure, Shown, number
 from pipelines.analysis.judging.ranking import Option, Ranking, rank
 from pipelines.analysis.judging.weights import Scale, as_shares, leeway
 from pipelines.analysis.view import Finding, Plot
@@ -80,14 +79,21 @@ class TradeOffs(OfDesigns):
         usual = float(np.mean([*given.values()])) if given else 1.0
         return as_shares(np.array([max(given.get(each.key, usual), 0.0) for each in self.objectives]))
 
-    def finding(self, at: Position) -> Finding:
+    @cached_property
+    def picked(self) -> int | None:
+        """The number of the design that the view picks out."""
+        point = self.view.design
+        return self.designs.index(self.design_at(point)) if point and point in self.points else None
+
+    def answer(self, at: Position) -> Finding:
         cells = self.first.cells([{**at, **design} for design in self.designs], self.keys)
-        notes = [*troubles(cells, "that is never on the frontier"), *self.caveats(cells)]
+        caveats = [*troubles(cells, "that is never on the frontier"), *self.yardsticks(self.designs, cells)]
         if (field := self._field(cells)) is None:
-            return Finding("No design here has a usable figure for every objective, so there is no frontier.", notes)
+            sentence = "No design here has a usable figure for every objective, so there is no frontier."
+            return Finding(sentence, caveats=caveats, cells=cells)
         ranking = self._ranking(field)
-        picked = self.designs.index(self.view.design) if self.view.design in self.designs else None
-        notes = [*self._leeway(field), *self._noise(field), *notes]
+        picked = self.picked
+        notes = [*self._leeway(field), *self._noise(field)]
         shown = int(field.frontier.non_inferior.sum() + field.frontier.near.sum())
         rows = field.order[: min(shown + _MOST_DOMINATED_ROWS, _MOST_ROWS)].tolist()
         if len(rows) < len(field.order):
@@ -99,6 +105,8 @@ class TradeOffs(OfDesigns):
             [self._table_row(field, row) for row in rows],
             unsettled=ranking.needs_longer or bool(field.frontier.near.any()),
             picked="" if picked is None else self._described(field, picked),
+            caveats=caveats,
+            cells=cells,
         )
 
     def _field(self, cells: Sequence[Cell]) -> Field | None:
@@ -192,7 +200,7 @@ class TradeOffs(OfDesigns):
         most = _MOST_DOTS if flat else _MOST_LINES
         rows = [*_thinned(field.order[:leading], most), *_thinned(field.order[leading:], most)]
         rows += [picked] if picked is not None and picked not in rows and picked in field.order else []
-        dots: list[dict[str, Any]] = []
+        dots: list[dict[str, object]] = []
         for row in rows:
             figures, design = self._shown(field, row), self.designs[row]
             lines = [f"{each.label}: {each.said(value)}" for each, value in zip(self.objectives, figures, strict=True)]
@@ -209,11 +217,12 @@ class TradeOffs(OfDesigns):
     def _table_row(self, field: Field, row: int) -> dict[str, str]:
         figures = zip(self.objectives, self._shown(field, row), strict=True)
         role, design = field.role(row), self.designs[row]
-        own = {"Score": f"{100 * field.totals[row]:.1f}" if role != "off" else "", "Verdict": _ROLES[role]}
+        score = 100 * float(field.totals[row])
+        own = {"Score": Shown(f"{score:z.1f}", score) if role != "off" else ""}
         own["What it changes"] = changes.in_brief(self.changes_of(design, field.cells[row]))
-        taken = {"Design", *own}
+        taken = {"Design", "Verdict", *own}
         shown = {each.title + " (figure)" * (each.title in taken): number(value) for each, value in figures}
-        return {"Design": self._name(row), **shown, **own}
+        return {"Design": self._name(row), "Verdict": _ROLES[role], **shown, **own}
 
     def _name(self, row: int) -> str:
         return self.name_of(self.designs[row])

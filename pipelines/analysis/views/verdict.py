@@ -1,41 +1,92 @@
 """A ranking in plain words."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Dimension
-from pipelines.analysis.judging.measure import Measure, percent, size
-from pipelines.analysis.judging.ranking import Option, Ranking, Standing, Switch, is_noisy, is_real, joint_confidence
+from pipelines.analysis.judging.measure import Measure, percent, share, size
+from pipelines.analysis.judging.ranking import (
+    Option,
+    Ranking,
+    Standing,
+    Switch,
+    is_noisy,
+    is_real,
+    joint_confidence,
+    switches,
+)
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import figure, listed
+from solvers.core.notation.keys import split_key
 from solvers.core.simulation.statistics import difference
 
 _MOST_NAMED = 4
 _TRUST = ("exact", "simulation", "approximation", "bound")
 
 
-def verdict(ranking: Ranking, measure: Measure, baseline: str | None = None, limiting: str | None = None) -> str:
-    """The winner, by how much, and whether that is real. `limiting` is the winner's bottleneck."""
+class Context(NamedTuple):
+    """What a verdict says beyond the ranking.
+
+    `baseline` names the plant as it stands. `limiting` is the winner's bottleneck, and `design` what a search chose
+    for it. `ideal` is a yardstick's figure. While some options are not run, the verdict is `provisional`.
+    """
+
+    baseline: str | None = None
+    limiting: str | None = None
+    design: str = ""
+    ideal: Estimate | None = None
+    provisional: bool = False
+
+
+def verdict(ranking: Ranking, measure: Measure, context: Context) -> str:
+    """The winner, by how much, and whether that is real. A percentage is of the option that it is set against."""
     if (winner := ranking.winner) is None:
+        if context.provisional:
+            return "No option has a usable result here."
         return "No option wins here: each one fails or misses a limit."
     result = f"{measure.name} is {measure.said(winner.estimate)}"
+    ideal = _from_ideal(winner.estimate, context.ideal, measure)
     if len(ranking.standings) == 1:
-        return f"{winner.name} is the only option that works here: {result}."
-    behind = next((each for each in ranking.standings if each.name == baseline and each.beaten), None)
+        only = "with a usable result" if context.provisional else "that works"
+        return f"{winner.name} is the only option {only} here: {result}.{f' That is {ideal}.' * bool(ideal)}"
+    behind = next((each for each in ranking.standings if each.name == context.baseline and each.beaten), None)
     if ranking.rivals:
-        lead = f" {winner.name} does beat {baseline}, by {measure.said_gap(behind.behind)}." if behind else ""
-        return _undecided(ranking, measure) + lead
+        lead = f" {winner.name} does beat {behind.name}, by {measure.said_gap(behind.behind)}." if behind else ""
+        return _undecided(ranking, measure) + lead + f" {winner.name} is {ideal}." * bool(ideal)
     second = ranking.standings[1]
-    margins = [_margin(each, measure) for each in dict.fromkeys(filter(None, (behind, second)))]
-    opening = "wins" if measure.better else "is highest"
+    *margins, last = filter(
+        None, [*(_margin(each, measure) for each in dict.fromkeys([behind, second]) if each), ideal]
+    )
+    said = f"{result}. That is {', '.join([*margins, f'and {last}']) if margins else last}."
+    if context.provisional:
+        return f"{winner.name} leads so far: {said}"
+    opening = f"{winner.name} {'wins' if measure.better else 'is highest'}"
+    if context.design and measure.better:
+        opening = f"Pick {winner.name}, with {context.design}"
     sure = " The lead is real, not chance." if is_noisy(second.behind) else ""
-    limit = f" {limiting} is then the bottleneck." if limiting else ""
-    return f"{winner.name} {opening}: {result}. That is {', and '.join(margins)}.{sure}{limit}"
+    limit = f" {context.limiting} is then the bottleneck." if context.limiting else ""
+    return f"{opening}: {said}{sure}{limit}"
 
 
 def _margin(loser: Standing, measure: Measure) -> str:
     gap = measure.said_gap(loser.behind) if measure.unit.share else size(loser.behind)
-    share = "" if measure.unit.share else percent(loser.behind, loser.estimate)
-    return f"{gap}{share} {'less' if measure.better == 'lower' else 'more'} than with {loser.name}"
+    part = "" if measure.unit.share else percent(loser.behind, loser.estimate)
+    if measure.better == "lower" and "cost" in split_key(measure.key)[0].split("_"):
+        return f"{gap}{part} cheaper than {loser.name}"
+    return f"{gap}{part} {'less' if measure.better == 'lower' else 'more'} than with {loser.name}"
+
+
+def _from_ideal(best: Estimate, ideal: Estimate | None, measure: Measure) -> str:
+    """'13% above the best possible'."""
+    if ideal is None:
+        return ""
+    gap = difference(best, ideal)
+    if not is_real(gap, ideal.value):
+        return f"{'within noise of' if is_noisy(gap) else 'level with'} the best possible"
+    if (gap.value > 0) != (measure.better == "lower"):
+        return ""
+    said = (not measure.unit.share and share(gap, ideal)) or measure.said_gap(gap)
+    return f"{said} {'above' if gap.value > 0 else 'below'} the best possible"
 
 
 def _undecided(ranking: Ranking, measure: Measure) -> str:
@@ -85,7 +136,9 @@ def gap_to_bound(options: Sequence[Option], best: Estimate, measure: Measure) ->
     return [f"The winner is within {measure.said_gap(gap)}{percent(gap, bound)} of the nearest bound."]
 
 
-def changes_of_winner(rankings: Sequence[Ranking], found: Sequence[Switch], along: Dimension) -> list[str]:
+def changes_of_winner(rankings: Sequence[Ranking], along: Dimension) -> list[str]:
+    """There is a ranking for each step, in order."""
+    found = switches(rankings, sorted(along.numbers))
     steps = along.order
     if not found:
         clear = [ranking.standings[0].name for ranking in rankings if ranking.clear]

@@ -17,6 +17,7 @@ from pipelines.studies.grid.axes import (
     read_axes,
     require_room,
 )
+from pipelines.studies.grid.clashes import STEPS_LOOKED_AT, Clash, find_clashes, generality
 from pipelines.studies.grid.variations import SENSITIVITY, Variations
 from pipelines.studies.sections.growth import Growth
 from pipelines.studies.sections.sensitivity import Sensitivity
@@ -25,11 +26,8 @@ from solvers.core.declaration import paths
 from solvers.core.declaration.scenario import Scenario
 from solvers.core.declaration.settings import Goal, Limit
 from solvers.core.errors import InputError, at
-from solvers.core.notation.keys import Entry, split_path
 from solvers.core.notation.units import SHARE
 from solvers.core.question import Question
-
-_STEPS_LOOKED_AT = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +56,7 @@ class Grid:
         self.axes: tuple[Axis, ...] = read_axes(study)
         self.variations: Variations | None = None
         self._figures = study.figures
+        self._yardsticks: dict[int, bool] = {}
         self._shape = self.model.scenario.shape()
         searches = dict.fromkeys(study.optimize.method) if study.optimize else [None]
         self._ways = [(method, search) for method in dict.fromkeys(study.method) for search in searches]
@@ -91,9 +90,9 @@ class Grid:
         return Job(index, self.point(point), *self._ways[way])
 
     def changes(self, point: Point) -> list[Change]:
-        """In the order in which they apply: general paths before particular ones, and factors last."""
+        """In the order in which they apply."""
         changes = (change for axis in self.axes for change in axis.changes(point.values[axis.name]))
-        return sorted(changes, key=_generality)
+        return sorted(changes, key=generality)
 
     def scenario(self, point: Point) -> Scenario:
         changes = self.changes(point)
@@ -148,9 +147,25 @@ class Grid:
                 number = number * len(axis.steps) + position
         return number * len(self.study.method) + self.study.method.index(job.method)
 
+    @cached_property
+    def clashes(self) -> list[Clash]:
+        return list(find_clashes(self.axes, self._shape, self.study.time_unit, self._gives))
+
+    def overruling(self, steps: Mapping[str, Any]) -> list[Clash]:
+        """Where the alternative among these steps overrules another of them."""
+        return [clash for clash in self.clashes if clash.prevails and clash.alternative == steps.get(ALTERNATIVE)]
+
+    def is_yardstick(self, job: int) -> bool:
+        """Whether this job's plant only shows the best that is possible, and is none that could be run."""
+        point, is_yardstick = job // len(self._ways), self.model.is_yardstick
+        if is_yardstick and point not in self._yardsticks:
+            with suppress(InputError):
+                self._yardsticks[point] = is_yardstick(self.scenario(self.point(point)))
+        return self._yardsticks.get(point, False)
+
     def cautions(self) -> list[str]:
         """What the study does that its author may not have meant."""
-        cautions = []
+        cautions = [clash.caution for clash in self.clashes]
         for axis in self.axes:
             if not axis.is_field or axis.scaled or not isinstance(axis.steps[0], int | float):
                 continue
@@ -201,11 +216,16 @@ class Grid:
                 data = paths.write(data, self._shape, change.path, change.value)
         return data
 
+    def _gives(self, change: Change, path: str) -> bool:
+        with suppress(InputError):
+            return any(value is not None for _, value in paths.read_all(self._written([change]), self._shape, path))
+        return False
+
     def _check_paths(self) -> None:
         """Every path must name something, in the scenario as written or once some step has replaced a whole list."""
         plants: list[Mapping[str, Any]] = [self.study.scenario]
         for axis in self.axes:
-            for change in (change for step in axis.steps[:_STEPS_LOOKED_AT] for change in axis.changes(step)):
+            for change in (change for step in axis.steps[:STEPS_LOOKED_AT] for change in axis.changes(step)):
                 if isinstance(change.value, Mapping | list):
                     with suppress(InputError):
                         plants.append(self._written([change]))
@@ -224,8 +244,3 @@ class Grid:
             return bool(paths.expand(plant, self._shape, path))
         except InputError:
             return False
-
-
-def _generality(change: Change) -> tuple[bool, int, int]:
-    steps = split_path(change.path)
-    return change.relative, len(steps), -steps.count(Entry(None))

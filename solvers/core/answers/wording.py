@@ -18,10 +18,10 @@ def figure(value: float, half_width: float | None = None) -> str:
     if not half_width or half_width < 1e-9 * abs(value):
         if value and abs(value) < 1e-4:
             return f"{value:.2g}"
-        text = f"{value:,.{_decimals(value, 4)}f}"
+        text = f"{value:z,.{_decimals(value, 4)}f}"
         return text.rstrip("0").rstrip(".") if "." in text else text
     decimals = min(_decimals(half_width, 2 if f"{half_width:e}"[0] in "12" else 1), _decimals(value or half_width, 5))
-    return f"{value:,.{decimals}f} ± {max(half_width, 10.0**-decimals):,.{decimals}f}"
+    return f"{value:z,.{decimals}f} ± {max(half_width, 10.0**-decimals):,.{decimals}f}"
 
 
 def amount(estimate: Estimate | float, unit: Unit, time_unit: str) -> str:

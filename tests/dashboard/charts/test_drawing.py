@@ -5,8 +5,10 @@ from xml.etree import ElementTree
 import pytest
 
 from dashboard.charts.layout import lay_out
-from dashboard.charts.plant import MOST_NODES, plant_drawing
+from dashboard.charts.plant import MOST_NODES, drawn_figures, plant_drawing
 from solvers.core.answers.display import Drawing, Link, Node
+from solvers.core.answers.result import Estimate
+from solvers.registry import get_model
 
 
 def drawing(count, links):
@@ -61,3 +63,10 @@ def test_names_stay_text():
 
 def test_a_huge_plant_is_cut_short_and_says_so():
     assert "100 more are not drawn" in plant_drawing(drawing(MOST_NODES + 100, pairwise(range(MOST_NODES + 100))))
+
+
+def test_a_link_shows_its_figure_beside_its_caption():
+    plant = drawing(3, [(0, 1, "Shafts", False, "throughput"), (1, 2), (2, 0, "Rework", True, "down[Saw]")])
+    metrics = {"throughput": Estimate(0.93456), "down[Saw]": Estimate(0.031)}
+    svg = plant_drawing(plant, drawn_figures(get_model("flow_line"), plant, metrics, "min"))
+    assert {"Shafts", "0.935 parts a minute", "Rework · 3%"} <= {*ElementTree.fromstring(svg).itertext()}

@@ -11,10 +11,11 @@ from dashboard.sharing.routes import shared_app
 from pipelines.analysis.view import View
 from pipelines.cli import main
 from pipelines.runs.execution import run_study
+from pipelines.sharing.files import export_bytes
 from pipelines.sharing.links import link, open_shared, share
 from pipelines.sharing.workbook import report_workbook
 from solvers.core.errors import InputError
-from tests.two_stations import ALTERNATIVES, BUFFER, WELD, line, throughput
+from tests.two_stations import ALTERNATIVES, BUFFER, WELD, cancelled, line, throughput
 from warehouse.comparisons import list_comparisons, revoke_comparison
 
 MARKUP = "=1+1 </script><b>bold</b>"
@@ -33,6 +34,11 @@ def visitor(warehouse):
 
 def data_in(html):
     return json.loads(re.search(r'id="data">(.*?)</script>', html, re.DOTALL)[1])
+
+
+def answer_sheet(warehouse, token):
+    workbook = openpyxl.load_workbook(io.BytesIO(report_workbook(warehouse, open_shared(warehouse, token))))
+    return dict(workbook["Answer"].values)
 
 
 def best(weld=0.6, buffer=5):
@@ -74,6 +80,36 @@ def test_a_link_follows_the_latest_run_that_still_has_its_view(warehouse, view, 
     assert "A newer run lacks what this page shows" in page
 
 
+def test_a_link_does_not_follow_to_a_run_that_lacks_its_position_and_its_files_say_so(warehouse, view, visitor):
+    token = share(warehouse, view.model_copy(update={"at": {BUFFER: "9"}}), "Buffer 9", follow=True).token
+    run_study(warehouse, line(weld=1.4, **STUDY | {"vary": {BUFFER: [0, 5]}}))
+    for page in (visitor.get(f"/shared/{token}").text, visitor.get(f"/shared/{token}/report.html").text):
+        assert best(buffer=9) in re.search(r'id="sentence".*', page)[0]
+        assert "A newer run lacks what this page shows" in re.search(r'id="caveats".*', page)[0]
+    assert "A newer run lacks" in answer_sheet(warehouse, token)["Caveat"]
+
+
+def test_a_cancelled_run_names_no_winner_in_a_link_a_file_or_a_workbook(warehouse, visitor):
+    options = {f"Option {number}": {WELD: {"scale": 1 - number / 20}} for number in range(1, 16)}
+    run = cancelled(warehouse, line(alternatives=options), after=2)
+    token = share(warehouse, View(kind="comparison", runs=(run.id,)), "Which?").token
+    caveat = "The run of “Line” was cancelled after 2 of 16 results."
+    for address in (f"/shared/{token}", f"/shared/{token}/report.html"):
+        (panel,) = data_in(visitor.get(address).text)["panels"].values()
+        assert panel["sentence"].startswith("Provisional, with only 2 of these 16 results computed. Option 1 leads so")
+        assert (panel["caveats"], panel["rows"][0][:2]) == ([caveat], ["Option 1", "Leads so far"])
+    assert answer_sheet(warehouse, token)["Caveat"] == caveat
+    assert export_bytes(warehouse, run, "csv").decode().count(caveat) == 2
+
+
+def test_sharing_the_same_twice_gives_one_link(warehouse, view):
+    first, again = (share(warehouse, view, "Which?", "A note ").token for _ in range(2))
+    others = {share(warehouse, view, "Which?", "A note", follow=True).token, share(warehouse, view, "Which?").token}
+    assert (again, len({first, *others})) == (first, 3)
+    revoke_comparison(warehouse, first)
+    assert share(warehouse, view, "Which?", "A note").token != first
+
+
 def test_what_cannot_be_shared_is_refused(warehouse, view):
     with pytest.raises(InputError, match="Title: needs a name"):
         share(warehouse, view, " ")
@@ -86,7 +122,7 @@ def test_text_stays_text_in_the_page_the_charts_the_workbook_and_the_file_name(w
     page = visitor.get(f"/shared/{token}").text
     (panel,) = data_in(page)["panels"].values()
     assert "<b>bold" not in page
-    assert panel["sentence"].startswith(MARKUP)
+    assert f"{MARKUP} wins" in panel["sentence"]
     assert "<b>bold" not in json.dumps(panel["figures"])
     assert (
         visitor.get(f"/shared/{token}/report.html").headers["content-disposition"].endswith("1-1-script-b-bold-b.html")
@@ -110,7 +146,8 @@ def test_export_writes_a_links_workbook_and_a_runs_page(warehouse, view, tmp_pat
     address, data = link(warehouse, share(warehouse, view, "Which?").token), ["--data", str(warehouse.folder)]
     assert main(["export", address, "-o", str(tmp_path / "view.xlsx"), *data]) == 0
     workbook = openpyxl.load_workbook(tmp_path / "view.xlsx")
-    assert workbook.sheetnames == ["Answer", "Figures", "Inputs", "Results", "Run", "Study", "Method"]
+    sheets = [name for name in workbook.sheetnames if not name.startswith("Chart")]
+    assert sheets == ["Answer", "Figures", "Inputs", "Results", "Run", "Study", "Method"]
     assert ("Press: buffer", 5, None, "places") in [
         tuple(cell or None for cell in row) for row in workbook["Inputs"].values
     ]

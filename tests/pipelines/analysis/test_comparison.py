@@ -22,7 +22,10 @@ def test_the_winner_is_named_with_its_margins_and_what_it_changes():
     )
     assert [row["Verdict"] for row in finding.table] == ["Wins", "Behind", "Behind"]
     assert finding.table[0]["What it changes"] == "Weld: process time × 0.5"
-    assert finding.table[2]["Gap to the best"] == f"{margin:.3g} ({margin / best:.0%})"
+    assert finding.table[2]["Gap to the best (parts a minute)"] == f"{margin:.3g}"
+    part = finding.table[2]["Gap as a share of this option's throughput"]
+    assert part == f"{margin / throughput():.0%}"
+    assert f"({part}) more than with Baseline" in finding.sentence
     assert finding.plots[-1].title == "The trade-off with work in process"
     assert not finding.unsettled
 
@@ -68,14 +71,6 @@ def test_runs_in_different_time_units_are_converted():
     assert found("comparison", minutes, seconds).sentence.partition(" tie: ")[2] == (
         f"throughput is {throughput():.4g} parts a minute with each."
     )
-
-
-def test_runs_share_a_slider_and_one_that_lacks_its_step_cannot_win():
-    first, second = solved(line(vary={BUFFER: [0, 5]})), solved(line(weld=0.6, name="New", vary={BUFFER: [5, 9]}))
-    assert found("comparison", first, second, at={BUFFER: "0"}).sentence.startswith("Line is the only option")
-    finding = found("comparison", first, second, at={BUFFER: "5"})
-    assert finding.sentence.startswith("New wins")
-    assert finding.table[0]["What it changes"] == "Weld: process time = Exponential, mean 0.6"
 
 
 def test_rates_times_and_shares_convert_each_in_its_own_way():

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from pipelines.analysis.follow_up import longer, one_plant, with_sensitivity
+from pipelines.analysis.judging.measure import number, signed
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.study import Study
+from solvers.core.answers.result import Estimate
 from solvers.core.errors import InputError
 from tests.two_stations import ALTERNATIVES, BUFFER, PRESS, WELD, found, line, solved, throughput
 
@@ -68,7 +70,7 @@ def test_a_range_of_a_count_takes_every_whole_value():
         ({"inputs": ["stations[Wled].process_time"]}, "sensitivity.inputs.stations.Wled.*Did you mean 'Weld'"),
         ({"inputs": ["material"]}, "holds no number"),
         ({"metric": "thruput"}, "sensitivity.metric.*Did you mean 'throughput'"),
-        ({"change": 10}, "sensitivity.change: must be below 1"),
+        ({"change": 1}, "sensitivity.change: must be below 1"),
         ({"ranges": {WELD: {"min": 2}}}, "needs both ends"),
         ({"ranges": {WELD: {"min": 2, "max": 1}}}, "lower end first"),
         ({"ranges": {WELD: {"min": 0, "max": 1}}}, "cannot reach 0"),
@@ -86,6 +88,15 @@ def test_the_section_survives_being_stored(section):
     assert Study.read(study.as_data()) == study
 
 
+def test_the_tornados_table_has_units_and_no_negative_nothing():
+    finding = found("tornado", solved(line(sensitivity={"inputs": [WELD]})), time_unit="h")
+    (row,) = finding.table
+    assert (row["In the study"], row["Cut to"], row["Raised to"]) == ("1.2 minutes", "1.08 minutes", "1.32 minutes")
+    assert row["Change when cut (parts an hour)"] == f"+{60 * (throughput(weld=1.08) - throughput()):.3g}"
+    assert [signed(Estimate(value, 0.0004)) for value in (-1e-6, -1e-3)] == ["0.0000 ± 0.0004", "−0.0010 ± 0.0004"]
+    assert number(Estimate(-1e-6, 0.0004)) == "0.0000 ± 0.0004"
+
+
 def test_a_sweep_converts_units_and_leaves_a_gap_where_a_point_fails():
     run = solved(line(vary={BUFFER: [8, 0, -1, 4]}))
     finding = found("sweep", run, time_unit="shift")
@@ -93,7 +104,7 @@ def test_a_sweep_converts_units_and_leaves_a_gap_where_a_point_fails():
     assert [row["value"] for row in finding.plots[0].rows] == expected
     assert finding.sentence.startswith("As Press's buffer goes from 0 to 8 places, throughput rises by")
     assert "parts a shift" in finding.sentence
-    assert finding.notes[0].startswith("At 1 of 4 points the plant could not be solved")
+    assert finding.caveats[0].startswith("At 1 of 4 points the plant could not be solved")
 
 
 def test_a_heat_map_takes_two_axes_and_the_third_is_a_facet_or_a_slider():

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from pipelines.runs.execution import run_study
-from pipelines.runs.export import export_bytes
+from pipelines.sharing.files import export_bytes
 from pipelines.studies.file import read_study
 from pipelines.studies.study import Study
 from solvers.sourcing.scenario import Sourcing
@@ -53,14 +53,14 @@ def test_a_workbook_with_a_column_for_each_week(tmp_path):
 
 @pytest.mark.parametrize("most_figures", [4000, 10])
 def test_the_plan_is_a_sheet_of_the_exported_workbook(warehouse, monkeypatch, most_figures):
-    monkeypatch.setattr("pipelines.runs.export._MOST_FIGURES", most_figures)
+    monkeypatch.setattr("pipelines.sharing.run_sheets._MOST_FIGURES", most_figures)
     scenario = plant({"name": "=Item", "demand": [5, 20, 8]}, [(4, 12), (6,)], "static_plan", 3)
     study = Study.read({"name": "Plan", "scenario": scenario, "vary": {"sources[Plant].capacity": [12, 20]}})
 
     book = openpyxl.load_workbook(io.BytesIO(export_bytes(warehouse, run_study(warehouse, study), "xlsx")))
 
     assert list(book["Plan"].values) == [
-        ("sources[Plant].capacity", "Source", "Product", "Period 1", "Period 2", "Period 3", "Total (units)"),
+        ("Plant: capacity (units a period)", "Source", "Product", "Period 1", "Period 2", "Period 3", "Total (units)"),
         (12, "Plant", "=Item", 12, 12, 8, 32),
         (12, "Subcontractor", "=Item", 0, 1, 0, 1),
         (20, "Plant", "=Item", 5, 20, 8, 33),
@@ -68,5 +68,5 @@ def test_the_plan_is_a_sheet_of_the_exported_workbook(warehouse, monkeypatch, mo
     ]
     assert book["Plan"]["C2"].data_type == "s"
     assert list(book["Release now"].values)[1] == (12, "Plant", "=Item", 12, 1)
-    in_results = "plan[Plant,=Item,2]" in next(book["Results"].values)
+    in_results = any("(Plant, =Item, 2)" in heading for heading in next(book["Results"].values))
     assert (in_results, "Details" in book.sheetnames) == (most_figures > 10, most_figures == 10)
