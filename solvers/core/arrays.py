@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+# Metrics by their keys: one value each, or from a simulation one for each column of observations.
+Figures = dict[str, float | Floats]
+
 # One element of a structured array, which kernels pass by reference, and such an array.
 Row = Any
 Rows = NDArray[Any]

@@ -1,4 +1,7 @@
-"""The line's Markov chain, its closed form where it has one, or the optimal policy's decision process."""
+"""The line's Markov chain, its closed form where it has one, or the optimal policy's decision process.
+
+The three are in `markov.long_run`, `open_queues` and `optimal.solution`. Each ends in a `LongRun`.
+"""
 
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request

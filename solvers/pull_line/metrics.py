@@ -1,13 +1,12 @@
 """The metrics of a pull line, and how every method's mean stocks become them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Estimate, known
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.errors import InputError
 from solvers.core.notation.keys import key, split_key
@@ -117,12 +116,12 @@ def named_backlogs(request: Request) -> list[int]:
     return sorted(backlogs)
 
 
-def measure(line: PullLine, backlogs: list[int], means: Floats) -> dict[str, Any]:
+def measure(line: PullLine, backlogs: list[int], means: Floats) -> Figures:
     """`means` has a row for each stock, then throughput, stockout, backorders, and the share over each backlog."""
     costs = np.array(line.holding_costs)
     stocks, (throughput, stockout, backorders, *over) = means[: len(costs)], means[len(costs) :]
     holding, waiting = costs @ stocks, line.backorder_cost * backorders
-    metrics = {"cost": holding + waiting, "holding_cost": holding, "throughput": throughput}
+    metrics: Figures = {"cost": holding + waiting, "holding_cost": holding, "throughput": throughput}
     if not line.is_saturated:
         metrics |= {
             "backorder_cost": waiting,

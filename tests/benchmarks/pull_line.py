@@ -116,7 +116,8 @@ def comparison():
 def plant_size():
     solve(plant({"kind": "conwip", "wip_cap": 60}), precision=0.2)
     with timed() as cost:
-        solve(plant({"kind": "conwip", "wip_cap": 60}))
+        estimate = solve(plant({"kind": "conwip", "wip_cap": 60})).metrics["cost"]
+    report("8 stages and 20 stations, half-width of the cost", 100 * estimate.half_width / estimate.value, "%", 0.5)
     report_cost("8 stages and 20 stations, evaluated", cost, seconds=15, megabytes=2000)
     for kind in ("kanban", "echelon_kanban"):
         with timed() as cost:

@@ -1,4 +1,10 @@
-"""What both decompositions share: each stage is a closed loop of its cards, tied to its neighbours at its two ends."""
+"""What both decompositions share: each stage is a closed loop of its cards, tied to its neighbours at its two ends.
+
+A card waits at the loop's *entry* for a part from the stage before, passes the stations with it, and waits at the
+*exit* until the next stage, or a customer, takes the part. Entry and exit are birth-and-death chains, in which the
+neighbour's arrivals have the rates that its own loop gives. Marie's method solves one loop for given neighbours, and
+sweeps along the line repeat that until no rate changes. What this leaves out is that neighbouring loops are correlated.
+"""
 
 from dataclasses import dataclass
 
@@ -114,7 +120,7 @@ def _sweep(loops: Loops, nested: bool, demand: float, max_backlog: int) -> tuple
         change = 0.0
         for step in range(max(1, 2 * count - 2)):
             loop = abs(count - 1 - step)
-            _tie(loops, loop, nested, demand, max_backlog)
+            _couple_to_neighbours(loops, loop, nested, demand, max_backlog)
             change = max(change, marie_step(loops, loop))
         if change <= _SETTLED:
             return sweep + 1, change
@@ -122,7 +128,7 @@ def _sweep(loops: Loops, nested: bool, demand: float, max_backlog: int) -> tuple
 
 
 @nested
-def _tie(loops: Loops, loop: int, nested: bool, demand: float, max_backlog: int) -> None:
+def _couple_to_neighbours(loops: Loops, loop: int, nested: bool, demand: float, max_backlog: int) -> None:
     """Set the times of a loop's entry and exit from its neighbours. Feeds start at 0, so arrivals start out high."""
     parts, times, feed = loops.parts, loops.times, loops.feed
     entry, outlet, own = loops.places[loop], loops.places[loop + 1] - 1, loops.parts[loop]

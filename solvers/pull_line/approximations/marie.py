@@ -9,12 +9,13 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import kernel, lean
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.markov.stationary import eliminate_band
 from solvers.core.probability.distributions import Distribution
 from solvers.core.probability.phases import phases
@@ -23,8 +24,14 @@ from solvers.pull_line.scenario import Station
 MOST_PARTS = 1000
 _MOST_WORK = 3e8
 
-# A move of a station's chain, out of a state with `parts` parts. A rate of 0 stands for an arrival.
-_MOVE = np.dtype([("source", "i8"), ("target", "i8"), ("parts", "i8"), ("rate", "f8")])
+
+class _Move(Struct):
+    """A transition of one station's own chain."""
+
+    source: int
+    target: int
+    parts: int  # at the station, in the state that it leaves
+    rate: float  # 0 stands for an arrival, whose rate comes from the feed
 
 
 class Loops(NamedTuple):
@@ -38,7 +45,7 @@ class Loops(NamedTuple):
     times: Floats
     feed: Floats
     first_move: Ints
-    moves: Rows
+    moves: Structs[_Move]
 
 
 def loop_objection(stations: Sequence[Station], parts: int) -> str | None:
@@ -54,14 +61,15 @@ def loop_objection(stations: Sequence[Station], parts: int) -> str | None:
 def new_loops(groups: Sequence[Sequence[Station]], parts: Sequence[int]) -> Loops:
     places = np.cumsum([0, *(len(stations) + 2 for stations in groups)])
     times, counts = np.zeros((places[-1], max(parts) + 1)), np.arange(1, max(parts) + 1)
-    chains = [np.zeros(0, _MOVE)] * places[-1]
+    chains = [_Move.zeros(0)] * places[-1]
     for stations, first, most in zip(groups, places, parts, strict=False):
         for place, station in enumerate(stations, start=first + 1):
             times[place, 1:] = station.process_time.mean / np.minimum(counts, station.machines)
             if not station.process_time.is_exponential:
                 chains[place] = _station_chain(station.process_time, station.machines, most)
     first_move = np.cumsum([0, *map(len, chains)])
-    moves = np.frombuffer(b"".join(chain.tobytes() for chain in chains), _MOVE).copy()
+    # Joining the bytes is many times quicker than `np.concatenate`, which compares the records' fields.
+    moves = cast("Structs[_Move]", np.frombuffer(b"".join(chain.tobytes() for chain in chains), _Move.dtype).copy())
     return Loops(np.array(parts, np.int64), places, times, np.zeros_like(times), first_move, moves)
 
 
@@ -80,7 +88,7 @@ def time_between_parts(loops: Loops, loop: int) -> float:
 
 
 @lru_cache(maxsize=512)
-def _station_chain(process_time: Distribution, machines: int, most: int) -> Rows:
+def _station_chain(process_time: Distribution, machines: int, most: int) -> Structs[_Move]:
     """A state is the parts at the station and the sorted phases of its busy machines. States are in order of parts."""
     law = phases(process_time)
     mixes = (
@@ -97,7 +105,7 @@ def _station_chain(process_time: Distribution, machines: int, most: int) -> Rows
                 moves.append((source, number[parts, tuple(sorted((*others, phase + 1)))], parts, onward))
             if leaving := law.rates[phase] - onward:
                 moves.append((source, number[parts - 1, (0, *others) if parts > machines else others], parts, leaving))
-    return np.array(moves, _MOVE)
+    return _Move.array(moves)
 
 
 @kernel
@@ -123,7 +131,11 @@ def marie_step(loops: Loops, loop: int) -> float:
 
 @lean
 def _merge(one: Floats, other: Floats, merged: Floats, law: Floats) -> None:
-    """The times of two stations as one. `law` ends as the chances of each count at the first, with all the parts."""
+    """The times of two stations as one. `law` ends as the chances of each count at the first, with all the parts.
+
+    With n parts between them, k at the first has the weight one[1]···one[k] × other[1]···other[n - k]. If G(n) is the
+    sum of these weights, the pair passes a part every G(n) / G(n - 1), which is `merged[n]` (Norton's theorem).
+    """
     law[0], merged[0] = 1.0, 0.0
     for parts in range(1, len(merged)):
         law[parts] = total = law[parts - 1] * one[parts]
@@ -139,7 +151,7 @@ def _merge(one: Floats, other: Floats, merged: Floats, law: Floats) -> None:
 
 
 @kernel
-def _isolate(moves: Rows, feed: Floats, times: Floats) -> None:
+def _isolate(moves: Structs[_Move], feed: Floats, times: Floats) -> None:
     """Solve a station's own chain, and set its times to those between its departures at each count of parts."""
     most, reach = len(feed) - 1, 0
     for index in range(len(moves)):

@@ -52,6 +52,7 @@ def aggregated(line: PullLine) -> PullLine:
 
 
 def solve(line: PullLine, request: Request) -> Answer:
+    """Solve the chain of the virtual machines, and share out each one's parts by the mean queues in its loop."""
     cap, groups = _cap(line), list(filter(None, _groups(line)))
     loops = [np.array([_closed_loop(group, parts) for parts in range(cap + 1)]) for group in groups]
     solved = solve_chain(

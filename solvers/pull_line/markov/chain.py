@@ -8,14 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.arrays import Floats
 from solvers.core.kernels.compiled import kernel, nested
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.markov.chains import Chain, Moves, States, add_move, explore
 from solvers.core.probability.phases import phases
-from solvers.pull_line.rules import at_rest, backlog_column, pass_on, release, stage_rules, take_demand, workable
+from solvers.pull_line.rules import (
+    StageRule,
+    at_rest,
+    backlog_column,
+    pass_on,
+    release,
+    stage_rules,
+    take_demand,
+    workable,
+)
 from solvers.pull_line.scenario import PullLine
 
-_STATION = np.dtype([("stage", "i8"), ("machines", "i8"), ("first_phase", "i8"), ("column", "i8"), ("columns", "i8")])
+
+class _Station(Struct):
+    stage: int
+    machines: int
+    first_phase: int  # where its law begins in `rates` and `onward`
+    column: int  # where its machines' phases begin in a state
+    columns: int  # 0 if its time is exponential
 
 
 class Dynamics(NamedTuple):
@@ -26,8 +42,8 @@ class Dynamics(NamedTuple):
     of the waiting parts, each times its station's `rarity`, past `reach` leads back to its own state.
     """
 
-    stages: Rows
-    stations: Rows
+    stages: Structs[StageRule]
+    stations: Structs[_Station]
     rates: Floats
     onward: Floats
     speeds: Floats
@@ -48,7 +64,7 @@ def dynamics(line: PullLine, speeds: Floats | None = None) -> Dynamics:
         first_phase, column = first_phase + len(law), column + columns
     rates, onward = np.concatenate([law.rates for law in laws]), np.concatenate([law.onward for law in laws])
     speeds = np.ones((len(laws), 1)) if speeds is None else speeds
-    return Dynamics(stages, np.array(rows, _STATION), rates, onward, speeds, np.zeros(len(laws)), line.rate)
+    return Dynamics(stages, _Station.array(rows), rates, onward, speeds, np.zeros(len(laws)), line.rate)
 
 
 def build_chain(plant: Dynamics, limit: int) -> Chain:
@@ -65,16 +81,14 @@ def _expand(states: States, moves: Moves, plant: Dynamics) -> None:
 
 @nested
 def _moves_from(state: States, source: int, target: States, moves: Moves, plant: Dynamics) -> None:
-    stages, saturated = plant.stages, plant.demand == 0
-    backlog = backlog_column(stages)
-    deepest = state[backlog] == plant.depth
+    """A busy machine ends a phase, and either goes on to the next or finishes its part; or a demand arrives."""
     for index in range(len(plant.stations)):
         station = plant.stations[index]
-        busy = min(station.machines, workable(state, stages, station.stage, index, saturated))
+        busy = min(station.machines, workable(state, plant.stages, station.stage, index, plant.demand == 0))
         speed = plant.speeds[index, min(state[index], plant.speeds.shape[1] - 1)]
-        staying = plant.staying if deepest and index == len(plant.stations) - 1 else 0.0
         machine = 0
         while machine < busy:
+            # Machines in the same phase lead to the same state, so they make one move together.
             phase = state[station.column + machine] if station.columns else 0
             alike = 1 if phase else busy - machine
             while machine + alike < busy and state[station.column + machine + alike] == phase:
@@ -85,19 +99,30 @@ def _moves_from(state: States, source: int, target: States, moves: Moves, plant:
                 _copy(state, target)
                 target[station.column + machine] += 1
                 add_move(moves, source, target, rate * onward)
-            for extra in range(2 if staying > 0 and not saturated else 1):
-                # The backlog that the chain cannot show is put back before the part is delivered.
-                share = 1.0 if staying == 0 else staying if extra or saturated else 1 - staying
-                _copy(state, target)
-                target[backlog] += extra
-                _free(target, station, machine)
-                pass_on(target, stages, station.stage, index, saturated)
-                _arrive(moves, source, state, target, rate * (1 - onward) * share, plant)
+            _finish_part(moves, source, state, target, rate * (1 - onward), plant, index, machine)
             machine += alike
-    if not deepest:
+    if state[backlog_column(plant.stages)] != plant.depth:
         _copy(state, target)
-        take_demand(target, stages)
-        _arrive(moves, source, state, target, plant.demand, plant)
+        take_demand(target, plant.stages)
+        _release_and_add(moves, source, state, target, plant.demand, plant)
+
+
+@nested
+def _finish_part(
+    moves: Moves, source: int, state: States, target: States, rate: float, plant: Dynamics, index: int, machine: int
+) -> None:
+    """One move; or for a delivery at the deepest backlog two, as there may be more demands than the state shows."""
+    station, saturated, backlog = plant.stations[index], plant.demand == 0, backlog_column(plant.stages)
+    staying = plant.staying if state[backlog] == plant.depth and index == len(plant.stations) - 1 else 0.0
+    for hidden_demands in range(2 if staying > 0 and not saturated else 1):
+        share = 1.0
+        if staying != 0:
+            share = staying if hidden_demands or saturated else 1 - staying
+        _copy(state, target)
+        target[backlog] += hidden_demands
+        _free_machine(target, station, machine)
+        pass_on(target, plant.stages, station.stage, index, saturated)
+        _release_and_add(moves, source, state, target, rate * share, plant)
 
 
 @nested
@@ -107,13 +132,14 @@ def _copy(state: States, target: States) -> None:
 
 
 @nested
-def _free(state: States, station: Row, machine: int) -> None:
+def _free_machine(state: States, station: _Station, machine: int) -> None:
+    """Drop one machine's phase and close the gap, which keeps the phases in falling order."""
     for column in range(station.column + machine, station.column + station.columns):
         state[column] = state[column + 1] if column + 1 < station.column + station.columns else 0
 
 
 @nested
-def _arrive(moves: Moves, source: int, state: States, target: States, rate: float, plant: Dynamics) -> None:
+def _release_and_add(moves: Moves, source: int, state: States, target: States, rate: float, plant: Dynamics) -> None:
     """Add the move to `target`, once the releases that it allows have been made."""
     release(target, plant.stages, plant.demand == 0)
     rarity = 0.0

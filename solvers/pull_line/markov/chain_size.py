@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Rows
+from solvers.core.arrays import Floats
+from solvers.core.kernels.structs import Structs
 from solvers.core.probability.phases import phases
-from solvers.pull_line.rules import NO_LIMIT, stage_rules
+from solvers.pull_line.rules import NO_LIMIT, StageRule, stage_rules
 from solvers.pull_line.scenario import PullLine
 
 _COUNTLESS = 1e30
@@ -71,24 +72,25 @@ def _with_station(ways: Floats, mixes: float) -> Floats:
     return np.minimum(mixes * np.cumsum(ways) - (mixes - 1) * ways, _COUNTLESS)
 
 
-def _by_echelon(stages: Rows, mixes: list[float], stock: int) -> float:
+def _by_echelon(stages: Structs[StageRule], mixes: list[float], stock: int) -> float:
     """A part in an output buffer is counted with the next station's, whose queue it stands in."""
     ways = np.zeros(stages["echelon"][0] + 1)
     ways[: stock + 1] = 1
-    for index, stage in reversed(list(enumerate(stages))):
-        for station in range(stage["last"], stage["first"] - 1, -1):
+    for index in reversed(range(len(stages))):
+        first, last = stages["first"][index], stages["last"][index]
+        for station in range(last, first - 1, -1):
             ways = _with_station(ways, mixes[station])
-            owner = index if station > stage["first"] else max(index - 1, 0)
+            owner = index if station > first else max(index - 1, 0)
             ways[min(stages["echelon"][owner], stages["hold"][index - 1] if index else NO_LIMIT) + 1 :] = 0
     return float(ways[-1])
 
 
-def _by_cards(stages: Rows, cards: Floats, mixes: list[float], stocked: bool) -> float:
+def _by_cards(stages: Structs[StageRule], cards: Floats, mixes: list[float], stocked: bool) -> float:
     """Parts wait in an output buffer only while the next stage is full, and the first stage always is."""
     full, free = float(stocked), float(not stocked)
-    for stage, limit in zip(stages[::-1], cards[::-1], strict=True):
+    for first, last, limit in zip(stages["first"][::-1], stages["last"][::-1], cards[::-1], strict=True):
         ways = np.eye(1, int(limit) + 1)[0]
-        for station in range(stage["first"], stage["last"] + 1):
+        for station in range(first, last + 1):
             ways = _with_station(ways, mixes[station])
         spare = ways @ np.arange(limit, -1, -1)
         full, free = full * ways.sum() + free * ways[-1], full * spare + free * ways[:-1].sum()

@@ -1,4 +1,13 @@
-"""Solve a line's Markov chain, although its backlog, and under base stock its queues, have no limit."""
+"""Solve a line's Markov chain, although its backlog, and under base stock its queues, have no limit.
+
+The long-run chances π solve πQ = 0 on a finite chain, which is closed in one of two ways.
+
+- Where the policy limits the parts in the line, P(backlog = n + 1) / P(backlog = n) tends to a constant, the decay.
+  One last level stands for that backlog and all longer ones, and a delivery leaves it with the chance 1 - decay.
+- Under base stock any queue can grow, and states are left out by how rare their queues are.
+
+Each way estimates its own effect on the mean backlog, and enlarges the chain until that is small.
+"""
 
 import math
 from dataclasses import dataclass

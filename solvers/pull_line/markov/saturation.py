@@ -5,12 +5,12 @@ would be too large to find, but its largest eigenvalue, the decay, soon governs 
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import lean
 from solvers.core.markov.stationary import stationary
 from solvers.core.watch import checkpoint
@@ -22,6 +22,8 @@ _SETTLED = 1e-10
 
 
 class Saturation:
+    """The chain of the line with a customer for every finished part. `capacity` is its throughput."""
+
     def __init__(self, line: PullLine, plant: Dynamics, limit: int) -> None:
         self._line, self._plant, self._limit = line, plant._replace(demand=0.0, depth=0, staying=1.0), limit
         self.chain = build_chain(self._plant, limit)
@@ -59,7 +61,13 @@ class Saturation:
 
 @lean
 def _lasting_rate(
-    starts: Any, sources: Any, rates: Floats, outflow: Floats, delivering: Floats, ending: float, weights: Floats
+    starts: Ints,
+    sources: NDArray[np.int32],
+    rates: Floats,
+    outflow: Floats,
+    delivering: Floats,
+    ending: float,
+    weights: Floats,
 ) -> float:
     """Gauss-Seidel sweeps, to and fro, for the quasi-stationary `weights`. It returns their rate of deliveries."""
     size, rate, total, change = len(weights), 0.0, 1.0, np.inf

@@ -1,4 +1,12 @@
-"""The optimal policy of Duenyas and Patana-anake (1998), on a grid of states that grows until the cost settles."""
+"""The optimal policy of Duenyas and Patana-anake (1998), on a grid of states that grows until the cost settles.
+
+With time scaled so that all rates add up to 1, the least average cost g and the relative values v solve
+
+    g + v(x) = c(x) + λ·v(x after a demand) + Σ μ·min(v(x), v(x after that station finishes) + premium / μ) + idle·v(x)
+
+where c is the cost of the parts and the backlog in x, the sum is over the stations, and `idle` is the rate left over.
+The grid limits the parts in the line and the backlog. Each limit is raised until it changes g by about 0.01%.
+"""
 
 import math
 import threading

@@ -1,8 +1,9 @@
 """The policy that a solved decision process implies: where each station works, and how the line then behaves."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import scipy
@@ -20,6 +21,8 @@ from solvers.pull_line.scenario import PullLine
 # A curve is drawn where the line spends at least this share of its time.
 _SEEN = 1e-4
 
+Indices = NDArray[np.integer]
+
 
 @dataclass(frozen=True)
 class Switching:
@@ -28,7 +31,7 @@ class Switching:
     control: Control
     grid: Grid
     works: NDArray[np.bool_]
-    reached: NDArray[np.integer[Any]]
+    reached: Indices
     rows: Ints
     net: Ints
     law: Stationary
@@ -78,7 +81,7 @@ class Switching:
             )
         return tuple(tables)
 
-    def _curve(self, station: int, given: Any, pressure: Any, otherwise: int | None) -> list[tuple[int, int]]:
+    def _curve(self, station: int, given: Indices, pressure: Indices, otherwise: int | None) -> list[tuple[int, int]]:
         """For each value of `given`, one more than the highest `pressure` under which the station mostly works."""
         chances = self.law.probabilities * (self.grid.busy[self.rows, station] > 0)
         across, up = given - given.min(), pressure - pressure.min()
@@ -93,6 +96,7 @@ class Switching:
 
 
 def switching(control: Control, grid: Grid, values: Floats) -> Switching:
+    """A station works in a state if the value after its part is finished, with the premium of working, is the lower."""
     lengths, count = np.diff(grid.starts), len(control.rates)
     rows = np.repeat(np.arange(len(lengths)), lengths)
     steps = np.arange(grid.size) - grid.starts[rows]
@@ -125,7 +129,9 @@ def stocks_of(line: PullLine, queues: Floats, busy: Floats, finished_goods: floa
     return np.maximum([*stations, *outputs, finished_goods], 0)
 
 
-def _matrix(entries: Any, targets: Any) -> Any:
+def _matrix(entries: Floats | NDArray[np.bool_], targets: Indices) -> scipy.sparse.csr_array[np.float64]:
     size, width = targets.shape
     starts = np.arange(0, size * width + 1, width, dtype=np.int32)
-    return scipy.sparse.csr_array((entries.ravel(), targets.ravel(), starts), shape=(size, size))
+    return scipy.sparse.csr_array(
+        (entries.ravel().astype(float, copy=False), targets.ravel(), starts), shape=(size, size)
+    )

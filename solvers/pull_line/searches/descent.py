@@ -17,14 +17,17 @@ from solvers.pull_line.searches.levels import in_order
 _VISIBLE = 0.2
 
 
-def descend(problem: Problem[PullLine], start: Design, thorough: bool, patience: int) -> Trial:
+def climb_each_basin(problem: Problem[PullLine], start: Design, thorough: bool, patience: int) -> Trial:
     """A `thorough` search tries every pair of levels, and the other only those of neighbouring stages.
 
     Under a limit, each count at the last stage has a local optimum of its own. Counts on either side are tried until
     `patience` of them in a row bring nothing.
     """
     line = problem.scenario
-    moves: list[Neighbours] = [partial(_runs, line), paired_moves if thorough else partial(_near_pairs, line)]
+    moves: list[Neighbours] = [
+        partial(_one_stage_moves, line),
+        paired_moves if thorough else partial(_neighbour_moves, line),
+    ]
     best = climb(problem, start, moves)
     whole, last = problem.space, problem.space.levels[-1]
     if not problem.goal.subject_to or len(whole.levels) < 2 or best.refusal:
@@ -47,12 +50,15 @@ def descend(problem: Problem[PullLine], start: Design, thorough: bool, patience:
     return climb(problem, best.design, moves)
 
 
-def stride(problem: Problem[PullLine], start: Design) -> Trial:
+def climb_in_strides(problem: Problem[PullLine], start: Design) -> Trial:
     """For designs that are slow to evaluate: make all the moves that help at once, and leave gains too small to see."""
     line = problem.scenario
 
     def together(space: Space, design: Design) -> Iterator[Design]:
-        here, trials = problem.try_one(design), problem.try_all(filter(space.admits, _runs(line, space, design)))
+        here, trials = (
+            problem.try_one(design),
+            problem.try_all(filter(space.admits, _one_stage_moves(line, space, design))),
+        )
         helpful = [trial.design for trial in trials if trial.beats(here)]
         steps = {level: sum(each[level.path] - design[level.path] for each in helpful) for level in space.levels}
         yield shifted(space, design, {level: count / (level.step or 1) for level, count in steps.items()})
@@ -60,7 +66,7 @@ def stride(problem: Problem[PullLine], start: Design) -> Trial:
 
     is_exact = problem.try_one(start).method == "exact"
     least_gain = 0.0 if is_exact else _VISIBLE * problem.request.simulation.precision
-    return climb(problem, start, (together, partial(_near_pairs, line)), Acceptance(objective=least_gain))
+    return climb(problem, start, (together, partial(_neighbour_moves, line)), Acceptance(objective=least_gain))
 
 
 def _within_reach(best: Trial) -> Acceptance:
@@ -68,7 +74,7 @@ def _within_reach(best: Trial) -> Acceptance:
     return Acceptance(shortfall=0.01, ceiling=best.score + abs(best.score) / 2 if best.feasible else math.inf)
 
 
-def _runs(line: PullLine, space: Space, design: Design) -> Iterator[Design]:
+def _one_stage_moves(line: PullLine, space: Space, design: Design) -> Iterator[Design]:
     """One level; and where each counts the parts of the next, it with all before it, to change one stage's stock."""
     yield from single_moves(space, design)
     if line.policy.kind in ("echelon_kanban", "capped_base_stock"):
@@ -76,7 +82,7 @@ def _runs(line: PullLine, space: Space, design: Design) -> Iterator[Design]:
             yield shifted(space, design, dict.fromkeys(space.levels[:count], way))
 
 
-def _near_pairs(line: PullLine, space: Space, design: Design) -> Iterator[Design]:
+def _neighbour_moves(line: PullLine, space: Space, design: Design) -> Iterator[Design]:
     """A card or a part moved to the next stage or back, and a stage's cards and stock together."""
 
     def place(level: Level) -> tuple[int, object]:

@@ -17,7 +17,7 @@ from solvers.pull_line.approximations.nested_decomposition import NESTED_DECOMPO
 from solvers.pull_line.open_queues import open_queues
 from solvers.pull_line.policy import Policy, PolicyKind
 from solvers.pull_line.scenario import PullLine, Station
-from solvers.pull_line.searches.descent import descend
+from solvers.pull_line.searches.descent import climb_each_basin
 from solvers.pull_line.searches.levels import design_of, from_the_end, in_order, level_space
 
 _MOST_CANDIDATES = 2500
@@ -95,7 +95,7 @@ def _best(problem: Problem[PullLine], kind: PolicyKind) -> Trial | None:
         return None
     guide = Problem(replace(problem.model, methods=(method,)), line, method.name, problem.request, goal, space)
     with suppress(BudgetSpentError):
-        descend(guide, in_order(line, space, {}), thorough=len(space.levels) <= 6, patience=1)
+        climb_each_basin(guide, in_order(line, space, {}), thorough=len(space.levels) <= 6, patience=1)
     return guide.best
 
 

@@ -4,7 +4,7 @@ from solvers.core.search.problem import Problem
 from solvers.core.search.searchable import Search
 from solvers.pull_line.markov.long_run import likely_states
 from solvers.pull_line.scenario import PullLine
-from solvers.pull_line.searches.descent import descend, stride
+from solvers.pull_line.searches.descent import climb_each_basin, climb_in_strides
 from solvers.pull_line.searches.guide import starts
 from solvers.pull_line.searches.levels import in_order
 
@@ -16,7 +16,7 @@ _CANDIDATE_SHARE = 0.4
 def search_levels(problem: Problem[PullLine]) -> None:
     own_guess = in_order(problem.scenario, problem.space, {})
     if problem.method in ("nested_decomposition", "kanban_decomposition"):
-        descend(problem, own_guess, thorough=True, patience=3)
+        climb_each_basin(problem, own_guess, thorough=True, patience=3)
         return
     if len(problem.space.levels) > _FEW_LEVELS:
         budget = int(problem.simulation.max_events * _CANDIDATE_SHARE)
@@ -30,9 +30,9 @@ def search_levels(problem: Problem[PullLine]) -> None:
         and likely_states(problem.scenario_for(start)) <= _QUICK_STATES
     )
     if quick:
-        descend(problem, start, thorough=True, patience=2)
+        climb_each_basin(problem, start, thorough=True, patience=2)
     else:
-        stride(problem, start)
+        climb_in_strides(problem, start)
 
 
 LOCAL_SEARCH = Search(

@@ -10,7 +10,6 @@ import numpy as np
 
 from solvers.core.answers.result import Answer
 from solvers.core.answers.wording import amount
-from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Limit, Request, Simulation
 from solvers.core.methods.method import Method
 from solvers.core.notation.units import PARTS_RATE
@@ -31,8 +30,10 @@ from solvers.pull_line.optimal.solution import optimum_of
 from solvers.pull_line.refusals import markov_objection, require_capacity, short_of_capacity
 from solvers.pull_line.rules import at_rest, stage_rules
 from solvers.pull_line.scenario import PullLine, Station
-from solvers.pull_line.simulation.events import STATION, Floor, Runner, new_tallies, observed, run
+from solvers.pull_line.simulation.controls import Observe, can_control, controlled
+from solvers.pull_line.simulation.events import Floor, Job, Workstation, run
 from solvers.pull_line.simulation.optimal_events import following
+from solvers.pull_line.simulation.tallies import Observed, Runner, new_tallies, observed
 
 _EVENTS_AT_ONCE = 2e7
 _QUICK_STATES = 3_000
@@ -44,8 +45,10 @@ _GLANCE, _WELL_ABOVE = 4, 2
 
 def solve(line: PullLine, request: Request) -> Answer:
     capacity = _capacity(line, request)
-    answer = simulate(_simulator(line, request, capacity), request)
-    answer = replace(answer, limiting=line.bottleneck.name)
+    simulator, observe = _simulator(line, request, capacity)
+    if not line.is_saturated and can_control(request):
+        simulator = controlled(simulator, observe, request)
+    answer = replace(simulate(simulator, request), limiting=line.bottleneck.name)
     if line.policy.kind != "optimal":
         return answer
     optimum = optimum_of(line)
@@ -65,7 +68,7 @@ def _capacity(line: PullLine, request: Request) -> float:
     budget = Simulation(seed=request.simulation.seed).max_events // (100 if request.searching else 10)
     settings = Simulation(seed=request.simulation.seed, precision=0.03, max_events=budget).afresh("capacity")
     trial = Request(settings, limits={} if line.max_backlog else {"throughput": Limit(min=line.rate)})
-    simulator = _simulator(line.saturated(), trial, line.bottleneck.capacity)
+    simulator, _ = _simulator(line.saturated(), trial, line.bottleneck.capacity)
     # A run's throughput settles long before the stocks do.
     settling = min(simulator.settling_time or 0.0, budget / 400 / simulator.events_per_time)
     simulator = replace(simulator, settling_time=settling, slow=())
@@ -79,7 +82,7 @@ def _capacity(line: PullLine, request: Request) -> float:
     return min(found.value, line.bottleneck.capacity) or line.bottleneck.capacity
 
 
-def _simulator(line: PullLine, request: Request, capacity: float) -> Simulator:
+def _simulator(line: PullLine, request: Request, capacity: float) -> tuple[Simulator, Observe]:
     backlogs, stations = named_backlogs(request), line.stations
     start = following(line) if line.policy.kind == "optimal" else _under_rules(line)
     flow = min(line.rate or capacity, capacity)
@@ -89,7 +92,7 @@ def _simulator(line: PullLine, request: Request, capacity: float) -> Simulator:
     # A release from one stage to the next is as much work as a completion.
     events_per_time = line.rate + flow * (len(stations) + len(line.stages) - 1) + 2 * stops
 
-    def replicate(replication: Replication) -> Floats:
+    def observe(replication: Replication) -> Observed:
         runner, now = start(replication), 0.0
         for length in (replication.warmup, replication.horizon):
             tallies = new_tallies(len(stations) + len(line.stages) + 1, backlogs[-1])
@@ -98,13 +101,18 @@ def _simulator(line: PullLine, request: Request, capacity: float) -> Simulator:
                 checkpoint()
                 runner(tallies, since, until)
             now += length
-        return observed(tallies, backlogs, replication.horizon)
+        return observed(tallies, backlogs, line.rate, replication.horizon)
 
     slow = ("wip",) if line.is_saturated else ("wip", "backorders")
-    settling, recurrences = _settling_time(line, capacity), _recurrences(line, flow)
-    return Simulator(
-        replicate, partial(measure, line, backlogs), events_per_time, settling, slow, recurrences=recurrences
+    simulator = Simulator(
+        lambda replication: observe(replication).means,
+        partial(measure, line, backlogs),
+        events_per_time,
+        _settling_time(line, capacity),
+        slow,
+        recurrences=_recurrences(line, flow),
     )
+    return simulator, observe
 
 
 def _recurrences(line: PullLine, flow: float) -> tuple[Recurrence, ...]:
@@ -125,7 +133,10 @@ def _breakdowns(line: PullLine, station: Station, flow: float) -> Iterator[Recur
 
 
 def _settling_time(line: PullLine, capacity: float) -> float:
-    """A few times what the backlog needs to forget its start, what the stock needs to turn over, and a breakdown."""
+    """A few times what the backlog needs to forget its start, what the stock needs to turn over, and a breakdown.
+
+    The backlog is taken as a reflected Brownian motion, whose relaxation time is its variance over its drift squared.
+    """
     stations, flow = line.stations, min(line.rate or capacity, capacity)
     parts = 0 if line.policy.kind == "optimal" else int(at_rest(stage_rules(line), False).sum())
     stops = (stop for station in stations for stop in _breakdowns(line, station, flow))
@@ -148,20 +159,43 @@ def _under_rules(line: PullLine) -> Callable[[Replication], Runner]:
         for station in stage.stations:
             name = stage.name, station.name
             first, *_ = [fleet.add(station.failures, *name, number) for number in range(station.machines)]
-            rows.append((index, first, station.machines, sources.add(station.process_time, *name, "process"), 0))
-    stations, counts = np.array(rows, STATION), at_rest(stages, line.is_saturated)
+            source = sources.add(station.process_time, *name, "process")
+            rows.append((index, first, station.machines, source, 0, *_delays(station, line.rate)))
+    stations, counts = Workstation.array(rows), at_rest(stages, line.is_saturated)
     station_of = np.repeat(np.arange(len(rows)), stations["machines"])
     demand = -1 if line.is_saturated else sources.add(exponential(1 / line.rate), "demand")
 
     def start(replication: Replication) -> Runner:
-        streams = sources.start(replication)
-        plant = stages, stations.copy(), station_of, *fleet.start(*streams), *streams
-        calendar = new_calendar(len(station_of) + 1)
-        return partial(
-            run, Floor(*plant, calendar, counts.copy(), demand, 1 / (line.rate or 1), line.max_backlog or -1)
+        streams, tables = sources.start(replication)
+        machines, modes = fleet.start(streams, tables)
+        floor = Floor(
+            stages=stages,
+            stations=stations.copy(),
+            station_of=station_of,
+            machines=machines,
+            jobs=Job.zeros(len(machines)),
+            modes=modes,
+            sources=streams,
+            tables=tables,
+            calendar=new_calendar(len(machines) + 1),
+            counts=counts.copy(),
+            demand_source=demand,
+            demand_gap=1 / (line.rate or 1),
+            max_backlog=line.max_backlog or -1,
         )
+        return partial(run, floor)
 
     return start
+
+
+def _delays(station: Station, rate: float) -> tuple[float, float, float]:
+    """The mean and variance of a part's time on a machine, and the weight that turns its delays into parts.
+
+    The two hold whatever came before only if failures are memoryless. Any other station is given no weight.
+    """
+    is_memoryless = all(mode.mtbf.is_exponential for mode in station.failures)
+    mean = station.effective_time
+    return mean, mean**2 * station.effective_scv, is_memoryless * rate / station.machines
 
 
 SIMULATION = Method(

@@ -81,7 +81,7 @@ def test_many_simulated_levels_come_near_the_best_by_the_exact_chain(goal):
     def line(**levels):
         return tandem([0.8, 1, 0.9, 0.7], 0.5, policy("kanban", **levels), [1, 2, 3, 4], backorder_cost=10)
 
-    chosen = solve(line(), "simulation", goal).chosen
+    chosen = solve(line(), "simulation", goal, max_events=40_000_000).chosen
     found, best = solve(line(kanbans=list(chosen.values())), "exact"), solve(line(), "exact", goal)
     assert found[goal["minimize"]] == pytest.approx(best[goal["minimize"]], rel=0.01)
 

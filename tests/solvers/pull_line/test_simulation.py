@@ -48,6 +48,16 @@ def test_an_interrupted_part_resumes():
     assert_agree(result, {"backorders": 0.5 * mean + 0.5**2 * second_moment / (2 * (1 - 0.5 * mean))})
 
 
+def test_a_long_run_is_sharpened_by_its_controls():
+    press = station("Press", {"mean": 1, "cv": 0.5}, failures=[{"mtbf": 20, "mttr": 4}])
+    scenario = line([{"stations": [press]}], 0.6, policy("base_stock", base_stock=[0]))
+    sharp = solve(scenario, precision=0.012, max_events=3 * 10**6)
+    plan = {name: sharp.diagnostics[name] for name in ("warmup", "horizon", "replications")}
+    mean, second_moment = 1.2, 1.2**2 * 1.25 + 2 * 4**2 / 20
+    assert_agree(sharp, {"backorders": 0.6 * mean + 0.6**2 * second_moment / (2 * (1 - 0.6 * mean))})
+    assert sharp.metrics["backorders"].half_width < solve(scenario, **plan).metrics["backorders"].half_width / 3
+
+
 def test_a_seed_gives_the_same_figures():
     scenario = tandem([1, 1], 0.5, policy("conwip", wip_cap=4))
     first, again, other = (values(solve(scenario, "simulation", seed=seed, precision=0.1)) for seed in (1, 1, 2))
