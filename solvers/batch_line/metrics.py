@@ -1,6 +1,6 @@
 """The figures that every method reports, from the same few observations of each product."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from solvers.batch_line.costs import cost_of, is_free
 from solvers.batch_line.scenario import BatchLine, Product
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MONEY_RATE, SHARE, TIME, UNITS, UNITS_RATE
 
@@ -67,7 +67,7 @@ def observe(
     return [stock, owed, *stock_costs(product, level, shortfall), unmet, runs, made, reworked]
 
 
-def measure(line: BatchLine, observations: Floats) -> dict[str, Any]:
+def measure(line: BatchLine, observations: Floats) -> Figures:
     """Metrics from the products' observations, laid end to end. Further axes are kept."""
     products = line.products
     by_product = observations.reshape(len(products), -1, *observations.shape[1:])
@@ -75,10 +75,10 @@ def measure(line: BatchLine, observations: Floats) -> dict[str, Any]:
     rates = [product.demand.rate for product in products]
     lost = [rate * share for rate, share in zip(rates, unmet, strict=True)]
 
-    def each(name: str, values: Any) -> dict[str, Any]:
+    def each(name: str, values: Iterable[float | Floats]) -> Figures:
         return {key(name, product.name): value for product, value in zip(products, values, strict=True)}
 
-    costs = {"holding_cost": holding.sum(axis=0)}
+    costs: Figures = {"holding_cost": holding.sum(axis=0)}
     if line.loses_sales:
         costs["lost_sale_cost"] = np.dot([product.lost_sale_cost for product in products], lost)
     else:

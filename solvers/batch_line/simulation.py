@@ -1,5 +1,9 @@
-"""Simulation. Only the product in its run affects the machine, so no calendar is needed: each other product catches
-up on its demands when its turn comes."""
+"""Simulation, with no calendar.
+
+Only the product in its run affects the machine, so each other product catches up on its demands when its turn comes. A
+product's *shortfall* is what its stock lacks of the base stock: the units in its queue, and the defects that wait aside
+until the run ends. Every metric follows from the share of time at each shortfall, and from four counts.
+"""
 
 from dataclasses import replace
 
@@ -10,15 +14,16 @@ from solvers.batch_line.metrics import measure, observe, unused_costs
 from solvers.batch_line.scenario import BatchLine
 from solvers.batch_line.sizing import memory_time, typical_base_stocks, typical_cycle
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.errors import TooLargeError
-from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.kernels.compiled import inlined, lean, nested
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.methods.method import Method
 from solvers.core.probability.distributions import exponential
 from solvers.core.simulation.driver import Simulator, simulate
 from solvers.core.simulation.recurrences import Recurrence
-from solvers.core.simulation.sampling import draw, draw_inline, standard_exponential, uniform
+from solvers.core.simulation.sampling import Source, draw, draw_inline, standard_exponential, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 
@@ -27,12 +32,21 @@ _SOURCES = 4
 _NO_LIMIT = 2**62
 _MOST_LEVELS = 2**24
 _MEMORIES_TO_SETTLE = 5
-_STORE = np.dtype(
-    [
-        *((name, "i8") for name in ("limit", "queue", "shortfall", "runs", "made", "reworked", "scrapped")),
-        *((name, "f8") for name in ("good", "next_demand", "since")),
-    ]
-)
+
+
+class _Store(Struct):
+    """One product. The four counts begin at the end of the warm-up."""
+
+    limit: int  # the shortfall at which demand is lost
+    good: float  # the chance that a unit is
+    queue: int  # the unit in process included
+    shortfall: int
+    next_demand: float
+    since: float  # the time up to which its shortfall has been recorded
+    runs: int
+    made: int
+    reworked: int
+    scrapped: int  # defects for which there was no room aside
 
 
 class _Plant:
@@ -43,12 +57,12 @@ class _Plant:
             self._sources.add(product.process_time, product.name, "process")
             self._sources.add(product.setup_time, product.name, "setup")
             self._sources.add(CHANCE, product.name, "quality")
-        self._stores = np.zeros(len(line.products), _STORE)
+        self._stores = _Store.zeros(len(line.products))
         self._stores["limit"] = line.base_stocks if line.loses_sales else _NO_LIMIT
         self._stores["good"] = [product.good_share for product in line.products]
         self._levels = min(power_of_two(4 * max(typical_base_stocks(line)) + 100), 2**14)
 
-    def run(self, replication: Replication) -> tuple[Rows, Floats]:
+    def run(self, replication: Replication) -> tuple[Structs[_Store], Floats]:
         """Each product's counts, and its share of time at each shortfall."""
         line, levels, start = self._line, self._levels, replication.warmup
         while levels * len(self._stores) <= _MOST_LEVELS:
@@ -67,8 +81,9 @@ class _Plant:
     def replicate(self, replication: Replication) -> Floats:
         stores, laws = self.run(replication)
         observations = []
-        for product, store, law in zip(self._line.products, stores, laws, strict=True):
-            rates = {name: store[name] / replication.horizon for name in ("runs", "made", "reworked", "scrapped")}
+        for index, (product, law) in enumerate(zip(self._line.products, laws, strict=True)):
+            counts = ("runs", "made", "reworked", "scrapped")
+            rates = {name: stores[name][index] / replication.horizon for name in counts}
             observations += observe(product, law, **rates)
         return np.array(observations)
 
@@ -121,7 +136,7 @@ def shortfall_laws(line: BatchLine, request: Request) -> list[Floats]:
 
 
 @inlined
-def _record(store: Row, times: Floats, now: float) -> None:
+def _record(store: _Store, times: Floats, now: float) -> None:
     """Credit the time up to `now` to the present shortfall. `since` begins at the end of the warm-up."""
     if now > store.since:
         times[min(store.shortfall, len(times) - 1)] += now - store.since
@@ -129,7 +144,8 @@ def _record(store: Row, times: Floats, now: float) -> None:
 
 
 @inlined
-def _catch_up(store: Row, times: Floats, demand: Row, now: float) -> None:
+def _catch_up(store: _Store, times: Floats, demand: Source, now: float) -> None:
+    """Take the demands up to `now`. Each joins the queue, unless it is lost."""
     while store.next_demand <= now:
         if store.shortfall < store.limit:
             _record(store, times, store.next_demand)
@@ -140,44 +156,64 @@ def _catch_up(store: Row, times: Floats, demand: Row, now: float) -> None:
 
 @lean
 def _cycle(
-    stores: Rows,
+    stores: Structs[_Store],
     times: Floats,
-    sources: Rows,
+    sources: Structs[Source],
     tables: Floats,
     idle: float,
     counts_defects: bool,
     start: float,
     end: float,
 ) -> None:
+    """Set up for each product in turn and make its run, and idle after the last. Measure from `start` to `end`."""
     for index in range(len(stores)):
         stores[index].next_demand = draw(sources[_SOURCES * index + _DEMAND], tables)
         stores[index].since = start
     now, index = 0.0, 0
     while now < end:
-        store, spent, first = stores[index], times[index], _SOURCES * index
-        demand, aside = sources[first + _DEMAND], 0
+        store, spent, own = stores[index], times[index], sources[_SOURCES * index : _SOURCES * (index + 1)]
         store.runs += now >= start
-        now += draw(sources[first + _SETUP], tables)
-        _catch_up(store, spent, demand, min(now, end))
-        while store.queue and (now := now + draw_inline(sources[first + _PROCESS], tables)) < end:
-            _catch_up(store, spent, demand, now)
-            _record(store, spent, now)
-            defect = store.good < 1 and uniform(sources[first + _QUALITY]) >= store.good
-            kept, measured = defect and aside < store.limit, now >= start
-            aside += kept
-            store.queue -= 1
-            store.shortfall -= not (defect and counts_defects)
-            store.made += measured
-            store.reworked += measured and kept
-            store.scrapped += measured and defect and not kept
-        if now < end:
-            store.queue = store.shortfall = aside
+        now += draw(own[_SETUP], tables)
+        _catch_up(store, spent, own[_DEMAND], min(now, end))
+        now = _make_run(store, spent, own, tables, counts_defects, now, start, end)
         index += 1
         if index == len(stores):
             now, index = now + idle, 0
     for index in range(len(stores)):
         _catch_up(stores[index], times[index], sources[_SOURCES * index + _DEMAND], end)
         _record(stores[index], times[index], end)
+
+
+@nested
+def _make_run(
+    store: _Store,
+    spent: Floats,
+    sources: Structs[Source],
+    tables: Floats,
+    counts_defects: bool,
+    now: float,
+    start: float,
+    end: float,
+) -> float:
+    """Make units until the queue is empty, and return that time. The defects then form the next run's queue."""
+    aside = 0
+    while store.queue:
+        now += draw_inline(sources[_PROCESS], tables)
+        if now >= end:
+            break
+        _catch_up(store, spent, sources[_DEMAND], now)
+        _record(store, spent, now)
+        defect = store.good < 1 and uniform(sources[_QUALITY]) >= store.good
+        kept, measured = defect and aside < store.limit, now >= start
+        aside += kept
+        store.queue -= 1
+        store.shortfall -= not (defect and counts_defects)
+        store.made += measured
+        store.reworked += measured and kept
+        store.scrapped += measured and defect and not kept
+    if now < end:
+        store.queue = store.shortfall = aside
+    return now
 
 
 SIMULATION = Method(

@@ -66,6 +66,8 @@ def speed():
         measured(
             f"{shortage}: choose them for 98% fill rates", 60, scenario, "auto", {**CHEAPEST, "subject_to": targets}
         )
+        overall = {**CHEAPEST, "subject_to": {"fill_rate": {"min": 0.98}}}
+        measured(f"{shortage}: choose them for an overall fill rate of 98%", 60, scenario, "auto", overall)
         # Other yields and times, so that nothing is left from the searches.
         other = stocked(plant(12, shortage, 1, load=0.801), best)
         for method in ("vacation_decomposition" if shortage == "lost_sale" else "exact", "simulation"):

@@ -1,8 +1,15 @@
 """The exact law of each product's shortfall where customers wait. It does not depend on the base stocks.
 
-The queues at the start of a run form a branching process with immigration (Resing 1993): in a run, each queued unit
-is replaced by its own defects and by the other products' demands that arrive while it is cleared, and setups add
-more. Their generating function is unrolled backwards round the cycle, and inverted by FFT (Abate and Whitt 1992).
+The queues at the start of a run form a branching process with immigration (Resing 1993): in a run, each queued unit is
+replaced by its own defects and by the other products' demands that arrive while it is cleared, and setups add more.
+Write S and R for the transforms of a product's process and setup time, y for its yield and λ for demand rates. What one
+unit of product i leaves behind has the generating function h, where
+
+    h = (y + (1 - y)·z[i]) · S(λ[i]·(1 - h) + Σ λ[j]·(1 - z[j])),  summing over the others,
+
+and the queues as i's run starts have F[i](z) = R(Σ λ[j]·(1 - z[j])) · F[i - 1](z, with h[i - 1] for z[i - 1]). This is
+unrolled backwards round the cycle until z is all but 1. The shortfall's generating function is a multiple of the
+difference between F at the start and at the end of the run, and is inverted by FFT (Abate and Whitt 1992).
 
 Kernels work with u = 1 - z in place of a generating function's argument z, which keeps the digits as z nears 1.
 """
@@ -151,7 +158,7 @@ def _norm(value: complex) -> float:
 
 
 @lean
-def _hit(laws: _Transforms, row: int, u: complex) -> tuple[complex, complex, int]:
+def _complement(laws: _Transforms, row: int, u: complex) -> tuple[complex, complex, int]:
     """1 - E[(1 - u)^demands], its slope in u, and the number of terms summed."""
     value, slope = 0j, 0j
     if _norm(u) <= laws.radii[row] ** 2:
@@ -178,7 +185,7 @@ def _offspring(laws: _Transforms, product: int, share: float, defect: complex, o
     for attempt in range(10**6):
         if _norm(1 - v) > 1:
             v = 1 - (1 - v) / abs(1 - v)
-        hit, slope, terms = _hit(laws, product, share * v + others)
+        hit, slope, terms = _complement(laws, product, share * v + others)
         step, work = defect + (1 - defect) * hit - v, work + terms + 5
         # Newton's method takes two or three steps. Plain iteration is the fallback, as it always converges.
         newton = attempt < 20
@@ -210,7 +217,7 @@ def _unroll(
             return value * cmath.exp(-queued), exposure + exposed, work
         product = index
         for _ in range(count):
-            hit, _slope, terms = _hit(laws, count + product, demand)
+            hit, _slope, terms = _complement(laws, count + product, demand)
             value *= 1 - hit
             if product == 0:
                 exposure, product = exposure + total * demand, count
@@ -234,6 +241,7 @@ def _unroll_all(
     found: Complexes,
     budget: float,
 ) -> float:
+    """Fill the five rows of `found` at each of the `gaps`, 1 - z: from the run's start (side 0) and from its end."""
     total, work = 0.0, 0.0
     for product in range(len(rates)):
         total += rates[product]
@@ -246,6 +254,6 @@ def _unroll_all(
             u[index] = _offspring(laws, index, share, (1 - good) * gap, 0j)[0] if side else gap
             value, exposure, more = _unroll(laws, rates, yields, means, index, u, budget - work)
             found[2 * side, point], found[2 * side + 1, point], work = value, exposure, work + more
-        hit = _hit(laws, index, share * gap)[0]
+        hit = _complement(laws, index, share * gap)[0]
         found[4, point] = (1 - hit) / (hit * (1 - (1 - good) * gap) - good * gap)
     return work

@@ -1,6 +1,11 @@
 """The exact chain where sales are lost. Its state is every product's queue as a cycle begins.
 
-No matrix is built. A setup or a run is a polynomial in the transition for one demand, and is applied by Horner's rule.
+Let A be the transition for one demand: a product, drawn in proportion to the rates, gains a unit unless it is full. A
+setup that sees k demands with the chance p[k] is then Σ p[k]·Aᵏ. A run is Σ G[m]·Aᵐ, where G[m] takes the product's own
+queue to its defects over the runs that see m demands for the others (`runs.lengths`), and A acts on those others.
+
+No matrix is built. These polynomials are applied to a law by Horner's rule, and GMRES finds the law that a whole cycle
+leaves unchanged.
 """
 
 import math
@@ -139,6 +144,7 @@ def _advance(terms: Floats, law: Floats, sizes: Ints, shares: Floats) -> Floats:
 
 @lean
 def _horner(terms: Floats, sizes: Ints, shares: Floats, total: Floats, moved: Floats) -> None:
+    """For each term from the last, move `total` on by one demand and add the term. A full queue stays full."""
     for m in range(len(terms) - 1, -1, -1):
         for state in range(len(total)):
             moved[state] = terms[m, state]

@@ -1,23 +1,23 @@
 """Keep the arrays that a search's candidates share, in bounded memory."""
 
 import threading
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Hashable
+from typing import TypeVar, cast
 
 from cachetools import LRUCache, cached
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 
 _MOST_BYTES = 250_000_000
 _OVERHEAD = 1_000
 
 
-def _size(value: Any) -> int:
+def _size(value: object) -> int:
     parts = value if isinstance(value, tuple) else (value,)
     return _OVERHEAD + sum(getattr(part, "nbytes", 0) for part in parts)
 
 
-_store: LRUCache[Any, Any] = LRUCache(_MOST_BYTES, _size)
+_store: LRUCache[Hashable, object] = LRUCache(_MOST_BYTES, _size)
 _lock = threading.Lock()
 
 

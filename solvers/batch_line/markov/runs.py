@@ -9,7 +9,7 @@ A run's length is measured in the ticks of an independent Poisson clock, such as
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from solvers.batch_line.markov.memory import remembered
 from solvers.batch_line.metrics import measure, observe
 from solvers.batch_line.scenario import BatchLine, Flow
 from solvers.batch_line.sizing import longest_run
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.errors import TooLargeError
 from solvers.core.kernels.compiled import kernel, lean
 from solvers.core.watch import checkpoint
@@ -100,8 +100,12 @@ def lengths(run: Run, rate: float, enough: int, by_defects: bool) -> Floats:
         ticks *= 2
 
 
-def figures(line: BatchLine, starts: Sequence[Floats]) -> dict[str, Any]:
-    """The metrics, from the law of each product's queue at the start of its run, by counting level crossings."""
+def figures(line: BatchLine, starts: Sequence[Floats]) -> Figures:
+    """The metrics, from the law of each product's queue at the start of its run, by counting level crossings.
+
+    In a cycle of mean length c, demand lifts the shortfall from n to n + 1 as often as it falls back. So the share of
+    time at n is the mean number of such falls in a run, over λc. The last level has the rest.
+    """
     parts = [totals(run) for run in runs_of(line)]
     finished = [start @ part.completions for start, part in zip(starts, parts, strict=True)]
     cycle = line.pause + sum(flow.process.mean * each.sum() for flow, each in zip(line.flows, finished, strict=True))

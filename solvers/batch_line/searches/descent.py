@@ -58,7 +58,7 @@ def scout_for(problem: Problem[BatchLine], design: Design) -> Problem[BatchLine]
 
 
 def rough_best(problem: Problem[BatchLine]) -> Trial:
-    """A good design, with its idle time if that is chosen too."""
+    """A good design, with its idle time if that is chosen too: a first guess, improved by coordinate search."""
     found: list[tuple[Design, Trial]] = []
 
     def best_with(idle: Design) -> Trial:

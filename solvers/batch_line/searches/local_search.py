@@ -13,6 +13,7 @@ from solvers.batch_line.searches.choices import IDLE_TIME, idle_level, stock_lev
 from solvers.batch_line.searches.descent import FINE, rough_best, scout_for, tune_stocks
 from solvers.batch_line.searches.greedy_expansion import expand
 from solvers.batch_line.searches.idle import endless_idling, over_idle_times, rounded
+from solvers.batch_line.searches.marginal_allocation import cheapest_for_fill_rate, is_for_fill_rate
 from solvers.core.notation.keys import split_key
 from solvers.core.search.local import Neighbours, climb, paired_moves, shifted, single_moves
 from solvers.core.search.problem import Found, Problem, Trial
@@ -61,6 +62,11 @@ def _run(problem: Problem[BatchLine]) -> Found | None:
 
 
 def _polished(problem: Problem[BatchLine], rough: Trial) -> Trial:
+    """Finish by the study's method, or by one that `auto` can afford.
+
+    An exact or approximate method takes single moves and then joint ones, until no neighbour is better. Simulation
+    takes single moves only, from the best that a cheaper method can find.
+    """
     if rough.refusal:
         return rough
     levels, design = stock_levels(problem.space), rough.design
@@ -71,6 +77,8 @@ def _polished(problem: Problem[BatchLine], rough: Trial) -> Trial:
         # Noise would decide among many joint moves, so they are tried only where a limit calls for trade-offs.
         if any(not split_key(name)[1] for name in problem.goal.subject_to):
             scout = scout_for(problem, design)
+            if is_for_fill_rate(scout) and (cheapest := cheapest_for_fill_rate(judge, scout, design)):
+                return cheapest
             design = _climb(scout, scout.try_one(design), moves).design
         return tune_stocks(judge, judge.try_one(design), FINE)
     here = tune_stocks(judge, judge.try_one(design), FINE)

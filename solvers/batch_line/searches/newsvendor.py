@@ -1,6 +1,8 @@
 """The best base stocks for backorders (Grasman, Olsen and Birge 2008, Proposition 1).
 
-A product's shortfall does not depend on any base stock, so each is chosen alone, and its cost is convex.
+A product's shortfall N does not depend on any base stock, so each is chosen alone, and its cost is convex. With linear
+costs h to hold and b to owe, the best is the least level L with P(N ≤ L) ≥ b / (b + h). A fill-rate target f raises it
+until P(N < L) ≥ f.
 """
 
 import bisect

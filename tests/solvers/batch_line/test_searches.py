@@ -79,6 +79,14 @@ def test_a_search_by_simulation_comes_close():
     assert solve(mixed("lost_sale", chosen(found)), "exact")["cost"] == pytest.approx(best["cost"], rel=0.005)
 
 
+def test_an_overall_fill_rate_is_met_by_simulation_at_nearly_the_least_cost():
+    goal = cheapest(subject_to={"fill_rate": {"min": 0.9}})
+    scenario = alike("lost_sale", None, {"setup_time": 1, "lost_sale_cost": 2}, TWO)
+    found = solve(scenario, "simulation", goal, max_events=3_000_000)
+    assert found["total_base_stock"] > solve(scenario, "exact", cheapest())["total_base_stock"] + 1
+    assert chosen(found) == chosen(solve(scenario, "exact", goal))
+
+
 def test_idling_more_than_halves_the_cost_of_short_dear_setups():
     restless, three = (solve(alike("backorder", idle_time=idle), optimize=cheapest()) for idle in (0, 3))
     assert (restless["cost"], three["cost"]) == pytest.approx((51.0, 23.7), abs=0.05)
