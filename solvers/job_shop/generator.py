@@ -91,5 +91,5 @@ def _routings(random: np.random.Generator) -> list[list[int]]:
                 return routings
 
 
-def _exponential(mean: float) -> Any:
+def _exponential(mean: float) -> dict[str, str | float] | int:
     return {"dist": "exponential", "mean": mean} if mean else 0

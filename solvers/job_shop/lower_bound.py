@@ -1,4 +1,8 @@
-"""What the shop would cost if no lot ever waited and nothing were random."""
+"""What the shop would cost if no lot ever waited and nothing were random.
+
+A product with the period R then costs its setup cost / R, and an amount that grows in line with R: each unit is held
+while the whole lot is processed, and finished stock falls evenly from the share of a lot that the target asks for.
+"""
 
 import numpy as np
 

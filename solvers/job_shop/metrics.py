@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from solvers.core.answers.display import Column, Table
 from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Answer
 from solvers.core.answers.wording import listed
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats, Ints
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MONEY_RATE, PLAIN, SHARE, TIME, UNITS
 from solvers.core.simulation.driver import is_unclear
@@ -91,15 +90,15 @@ METRICS = (
 )
 
 
-def each(name: str, owners: Iterable[Product | Station], values: Any) -> dict[str, Any]:
+def each(name: str, owners: Iterable[Product | Station], values: Floats | Ints) -> Figures:
     return {key(name, owner.name): value for owner, value in zip(owners, values, strict=True)}
 
 
-def costs(setup: Any, wip: Any, stock: Any) -> dict[str, Any]:
+def costs(setup: float | Floats, wip: float | Floats, stock: float | Floats) -> Figures:
     return {"cost": setup + wip + stock, "setup_cost": setup, "wip_cost": wip, "stock_cost": stock}
 
 
-def load_metrics(layout: Layout, loads: Floats) -> dict[str, Any]:
+def load_metrics(layout: Layout, loads: Floats) -> Figures:
     """What follows from the review periods alone."""
     return {
         "max_utilization": loads.max(),

@@ -1,20 +1,40 @@
-"""A product's stock, taking the demand during a review period and a flow time as normal."""
+"""A product's stock, taking the demand during a review period R and a flow time T as normal.
+
+With demand at the rate λ, that has the mean μ = λ(R + E[T]) and the variance s² = scv·μ + λ²·Var[T]. A base stock of μ
++ k·s leaves s·G(k) of each lot's λR units unserved, where G is the normal loss function. So k follows from the target
+fill rate, and the mean stock is half a lot and the safety stock k·s.
+"""
 
 import math
 
 import numpy as np
 
-from solvers.core.arrays import Rows
 from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.job_shop.layout import Layout
 
-_GIVEN = ("rate", "scv", "setup_cost", "holding_cost", "target", "level", "period", "flow", "flow_variance")
-_FOUND = ("base_stock", "safety_stock", "stock", "fill_rate")
-_PRODUCT = np.dtype([("first", "i8"), ("end", "i8"), *((name, "f8") for name in (*_GIVEN, *_FOUND))])
+
+class ProductRow(Struct):
+    first: int  # its steps run from `first` up to `end`
+    end: int
+    rate: float  # of its customers
+    scv: float  # of the time between them
+    setup_cost: float
+    holding_cost: float
+    target: float  # fill rate
+    level: float  # the base stock that is given, or NaN
+    period: float
+    flow: float  # the mean flow time
+    flow_variance: float
+    # `stock_up` finds the rest.
+    base_stock: float
+    safety_stock: float
+    stock: float
+    fill_rate: float
 
 
-def product_rows(layout: Layout, keep_levels: bool) -> Rows:
-    rows = np.zeros(len(layout.products), _PRODUCT)
+def product_rows(layout: Layout, keep_levels: bool) -> Structs[ProductRow]:
+    rows = ProductRow.zeros(len(layout.products))
     rows["first"], rows["end"], rows["rate"], rows["scv"] = layout.firsts, layout.ends, layout.rates, layout.demand_scvs
     rows["setup_cost"], rows["holding_cost"], rows["target"] = layout.setup_costs, layout.holding_costs, layout.targets
     rows["level"] = layout.levels if keep_levels else np.nan
@@ -29,7 +49,7 @@ def _loss(k: float) -> tuple[float, float]:
 
 
 @lean
-def stock_up(products: Rows) -> float:
+def stock_up(products: Structs[ProductRow]) -> float:
     """Fill in the stocks from the periods and flow times, and return the cost of setups and finished stock."""
     cost = 0.0
     for index in range(len(products)):

@@ -1,4 +1,9 @@
-"""Long-run figures from the Markov chain on the stocks."""
+"""Long-run figures from the Markov chain on the stocks.
+
+A state is the stock after each stage as a period opens, the last one's net of backlog. The long-run chances solve πP =
+π on the states that `markov.growth` finds worth having. Service is measured within the period, so it comes from the
+joint law of the period's demand and the net stock that is left.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -115,12 +120,13 @@ def _service_curve(line: PeriodicLine, solution: _Solution) -> Table:
     """Service at each base stock of the last stage, up to one that leaves almost no shortage."""
     enough = max(0, -int(solution.nets[np.searchsorted(np.cumsum(solution.joint.sum(axis=0)), 1e-5)]))
     levels = list(range(0, enough + 1, enough // _CURVE_ROWS + 1))
-    found = measure(line, np.array([solution.observations(level) for level in levels]).T)
+    figures = measure(line, np.array([solution.observations(level) for level in levels]).T)
+    found = {name: np.ravel(values).tolist() for name, values in figures.items()}
     columns = (
         Column("base_stock", f"Base stock of {line.stages[-1].name}", levels, UNITS),
-        Column("fill_rate", "Fill rate", found["fill_rate"].tolist(), SHARE),
-        Column("service_level", "Service level", found["service_level"].tolist(), SHARE),
-        Column("total_stock", "Total stock", found["total_stock"].tolist(), UNITS),
+        Column("fill_rate", "Fill rate", found["fill_rate"], SHARE),
+        Column("service_level", "Service level", found["service_level"], SHARE),
+        Column("total_stock", "Total stock", found["total_stock"], UNITS),
     )
     return Table("service_curve", "What finished stock buys", columns, Chart("lines", "base_stock", "fill_rate"))
 

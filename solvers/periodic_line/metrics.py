@@ -1,9 +1,7 @@
 """What a periodic line reports, from the observations that both methods make."""
 
-from typing import Any
-
 from solvers.core.answers.metric import Metric
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MONEY_RATE, SHARE, UNITS, UNITS_RATE
 from solvers.periodic_line.periods import DEMANDED, LATE, OWED, PERIODS_OWING, STOCKS
@@ -24,7 +22,7 @@ METRICS = (
 )
 
 
-def measure(line: PeriodicLine, seen: Floats) -> dict[str, Any]:
+def measure(line: PeriodicLine, seen: Floats) -> Figures:
     stocks = seen[STOCKS : STOCKS + len(line.stages)]
     holding = sum(stage.holding_cost * stock for stage, stock in zip(line.stages, stocks, strict=True))
     owing = line.backorder_cost * seen[OWED]

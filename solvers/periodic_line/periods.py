@@ -4,16 +4,16 @@ Every stage is authorised from the opening stocks, and makes the lesser of that 
 stage a period (Geraghty and Heavey 2005).
 """
 
-from typing import Any
-
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Row, Rows
+from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import lean, nested
-from solvers.core.simulation.sampling import uniform
+from solvers.core.kernels.structs import Structs
+from solvers.core.markov.chains import States
+from solvers.core.simulation.sampling import Source, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
-from solvers.periodic_line.plant import GUIDE_SIZE, Laws, Plant
+from solvers.periodic_line.plant import GUIDE_SIZE, Laws, Plant, Rule
 from solvers.periodic_line.scenario import PeriodicLine
 
 # A run observes these, then the stock on hand after each stage, and then each stage's output.
@@ -57,7 +57,7 @@ class Run:
 
 
 @nested
-def authorise(rules: Rows, stocks: Any, demand: int, ahead: Ints, allowed: Ints) -> None:
+def authorise(rules: Structs[Rule], stocks: Ints | States, demand: int, ahead: Ints, allowed: Ints) -> None:
     """Fill `allowed` with what each stage may make. `ahead` is room for the stock from each up to the last."""
     last = len(rules) - 1
     for stage in range(last, -1, -1):
@@ -72,7 +72,8 @@ def authorise(rules: Rows, stocks: Any, demand: int, ahead: Ints, allowed: Ints)
 
 
 @nested
-def _draw(laws: Laws, law: int, source: Row) -> int:
+def _draw(laws: Laws, law: int, source: Source) -> int:
+    """A value by inversion, from where the guide table says to begin (Chen and Asau 1974)."""
     chance = uniform(source)
     at = np.uint64(laws.guide[law, np.uint64(np.int64(chance * GUIDE_SIZE))])
     while laws.cumulative[at] <= chance:
@@ -83,8 +84,19 @@ def _draw(laws: Laws, law: int, source: Row) -> int:
 
 @lean
 def _run(
-    plant: Plant, sources: Rows, periods: int, stocks: Ints, ahead: Ints, made: Ints, totals: Floats, trace: Ints
+    plant: Plant,
+    sources: Structs[Source],
+    periods: int,
+    stocks: Ints,
+    ahead: Ints,
+    made: Ints,
+    totals: Floats,
+    trace: Ints,
 ) -> None:
+    """Each period: demand arrives, every stage is authorised and makes what it can, and the stocks move on.
+
+    Inner stocks are measured as the period opens, and the finished goods once its demand is due.
+    """
     rules, laws = plant.rules, plant.laws
     count, last = len(rules), len(rules) - 1
     for period in range(periods):

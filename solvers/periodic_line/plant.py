@@ -1,8 +1,13 @@
 """A scenario as arrays. All seven policies come down to the same two limits on each stage.
 
-The *echelon* limit holds the stock from a stage to the customer to a target, and the *local* limit holds the stock
-just after it. They differ in whether this period's demand is already taken off the finished goods (`sees`), and in
-whether a backlog counts as no stock or as less than none (`floor`).
+The *echelon* limit holds the stock from a stage to the customer to a target, and the *local* limit holds the stock just
+after it. With I the stock after the stage, E the inner stocks from there on, F the finished goods less the backlog and
+d this period's demand, a stage may make the lesser of
+
+    need = max(least, echelon - E - max(echelon_floor, F - echelon_sees·d))
+    room = local - max(local_floor, I - local_sees·d)
+
+and no more than any stage that feeds it has in stock.
 """
 
 from functools import lru_cache
@@ -10,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Floats, Ints
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.probability.distributions import Distribution
 from solvers.core.probability.laws import support
 from solvers.periodic_line.scenario import PeriodicLine
@@ -18,8 +24,18 @@ from solvers.periodic_line.scenario import PeriodicLine
 UNLIMITED = 2**62
 GUIDE_SIZE = 256
 
-_FIELDS = ("feeds", "echelon", "echelon_sees", "echelon_floor", "least", "local", "local_sees", "local_floor")
-RULE = np.dtype([(name, "i8") for name in _FIELDS])
+
+class Rule(Struct):
+    """One stage's limits. One that the policy does not set is `UNLIMITED`."""
+
+    feeds: int  # the stage that uses its output
+    echelon: int
+    echelon_sees: int  # 1 if this period's demand is already taken off the finished goods, and otherwise 0
+    echelon_floor: int  # 0 if a backlog counts as no stock, and -UNLIMITED if it counts as less than none
+    least: int  # the need never counts as less
+    local: int
+    local_sees: int
+    local_floor: int
 
 
 class Laws(NamedTuple):
@@ -38,14 +54,14 @@ class Laws(NamedTuple):
 class Plant(NamedTuple):
     """`opening` is the stock after each stage at the start; the last stage's is net of backlog."""
 
-    rules: Rows
+    rules: Structs[Rule]
     laws: Laws
     opening: Ints
     due_at_end: bool
 
 
 def plant_of(line: PeriodicLine) -> Plant:
-    rules = np.zeros(len(line.stages), RULE)
+    rules = Rule.zeros(len(line.stages))
     rules["feeds"][:-1] = line.consumers
     _set_echelon_limits(rules, line)
     _set_local_limits(rules, line)
@@ -53,7 +69,7 @@ def plant_of(line: PeriodicLine) -> Plant:
     return Plant(rules, laws, np.array(_opening(line), np.int64), line.demand_due == "end")
 
 
-def _set_echelon_limits(rules: Rows, line: PeriodicLine) -> None:
+def _set_echelon_limits(rules: Structs[Rule], line: PeriodicLine) -> None:
     policy, levels = line.policy, line.levels
     rules["echelon"], rules["echelon_floor"] = UNLIMITED, -UNLIMITED
     rules["least"] = [each.min_output for each in levels]
@@ -70,7 +86,7 @@ def _set_echelon_limits(rules: Rows, line: PeriodicLine) -> None:
         rules["echelon_sees"] = policy.demand_signal == "instant"
 
 
-def _set_local_limits(rules: Rows, line: PeriodicLine) -> None:
+def _set_local_limits(rules: Structs[Rule], line: PeriodicLine) -> None:
     policy, levels = line.policy, line.levels
     rooms = [each.max_stock if policy.pushes(each) else each.kanbans for each in levels]
     if not policy.pushes(levels[-1]):

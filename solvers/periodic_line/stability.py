@@ -83,13 +83,14 @@ def _require_levels(line: PeriodicLine) -> None:
 def _refuse_growing_stock(line: PeriodicLine, plant: Plant) -> None:
     """A stock is safe if it has a limit of its own, or if its stage or one before it follows demand."""
     follows = [False] * len(line.stages)
-    for index, (stage, levels, rule) in enumerate(zip(line.stages, line.levels, plant.rules, strict=True)):
+    echelons, rooms, feeds = (plant.rules[name] for name in ("echelon", "local", "feeds"))
+    for index, (stage, levels) in enumerate(zip(line.stages, line.levels, strict=True)):
         values, chances = support(stage.capacity)
-        planned = rule["echelon"] < UNLIMITED
+        planned = echelons[index] < UNLIMITED
         unasked = float(np.minimum(values, levels.min_output) @ chances) if planned else stage.capacity.mean
         if follows[index] or (planned and unasked < line.demand.mean):
-            follows[rule["feeds"]] = True
-        elif rule["local"] == UNLIMITED and unasked >= line.demand.mean:
+            follows[feeds[index]] = True
+        elif rooms[index] == UNLIMITED and unasked >= line.demand.mean:
             limit = "max_stock" if line.policy.pushes(levels) else "kanbans"
             raise UnstableError(
                 f"The stock after {stage.name} would grow without end: nothing stops it making "

@@ -18,6 +18,7 @@ _MILESTONES = 20
 
 
 def _anneal(problem: Problem[JobShop]) -> Found | None:
+    """A move that costs Δ more is taken with the chance exp(-Δ / T), where the temperature T falls geometrically."""
     allowed = Periods(problem)
     scorer, random = Scorer(problem, allowed), np.random.default_rng(problem.request.simulation.seed)
     # On the network this is a check on the coordinate search, and so must not start from its answer.

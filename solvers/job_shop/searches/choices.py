@@ -43,7 +43,7 @@ def is_plain(goal: Goal) -> bool:
 
 def for_targets(shop: JobShop, goal: Goal) -> Design:
     """The changes that leave each base stock to be set for its target."""
-    changes: dict[str, Any] = {}
+    changes: dict[str, float | None] = {}
     for product in shop.written_out.products:
         if product.base_stock is not None:
             changes[product.path("base_stock")] = None

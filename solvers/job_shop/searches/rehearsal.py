@@ -3,16 +3,23 @@ timetables are compared on the very same lots."""
 
 import numpy as np
 
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.simulation.calendar import NEVER, Calendar, new_calendar, next_event, schedule
 from solvers.core.simulation.streams import Replication, sample
 from solvers.core.watch import checkpoint
 from solvers.job_shop.layout import Layout
-from solvers.job_shop.normal_stock import product_rows, stock_up
+from solvers.job_shop.normal_stock import ProductRow, product_rows, stock_up
 
 _WARMUP_CYCLES = 10
 _MOST_LOTS_AT_ONCE = 512
+
+
+class _Lot(Struct):
+    is_in_shop: bool
+    cycle: int  # in which it was ordered
+    step: int  # the next one
 
 
 class Rehearsal:
@@ -38,7 +45,7 @@ class Rehearsal:
         while self._room <= _MOST_LOTS_AT_ONCE:
             slots = self._room * len(products)
             spent, flows = np.zeros(len(layout.steps)), np.zeros((len(times), len(products)))
-            lots, free = np.full((slots, 2), -1), np.zeros(layout.machines.sum())
+            lots, free = _Lot.zeros(slots), np.zeros(layout.machines.sum())
             if _play(products, phases * period, times, self._machines, lots, free, new_calendar(slots), spent, flows):
                 products["flow"] = flows[_WARMUP_CYCLES:].mean(axis=0)
                 products["flow_variance"] = flows[_WARMUP_CYCLES:].var(axis=0)
@@ -59,40 +66,43 @@ class Rehearsal:
 
 @lean
 def _play(
-    products: Rows,
+    products: Structs[ProductRow],
     offsets: Floats,
     times: Floats,
     machines: Ints,
-    lots: Ints,
+    lots: Structs[_Lot],
     free: Floats,
     calendar: Calendar,
     spent: Floats,
     flows: Floats,
 ) -> bool:
-    """A slot of `lots` holds a lot's cycle and next step, or -1. False if a product ran out of slots."""
+    """Play all cycles; False if a product ran out of slots. Product p has every slot that is p modulo their number.
+
+    It adds the time at each step to `spent`, and sets each lot's flow time in `flows`.
+    """
     count = len(products)
     for index in range(count):
-        lots[index, 0], lots[index, 1] = 0, products[index].first
+        lots[index].is_in_shop, lots[index].step = True, products[index].first
         schedule(calendar, index, offsets[index])
     while True:
         slot, now = next_event(calendar)
         if now == NEVER:
             return True
-        index, cycle, step = slot % count, lots[slot, 0], lots[slot, 1]
-        product = products[index]
+        lot, product = lots[slot], products[slot % count]
+        cycle, step = lot.cycle, lot.step
         if step == product.first and cycle + 1 < len(times):
-            following = (slot + count) % len(lots)
-            if lots[following, 0] >= 0:
+            next_slot = (slot + count) % len(lots)
+            following = lots[next_slot]
+            if following.is_in_shop:
                 return False
-            lots[following, 0], lots[following, 1] = cycle + 1, step
-            schedule(calendar, following, now + product.period)
+            following.is_in_shop, following.cycle, following.step = True, cycle + 1, step
+            schedule(calendar, next_slot, now + product.period)
         machine = machines[step, 0]
         for other in range(machine + 1, machines[step, 1]):
             machine = other if free[other] < free[machine] else machine
         free[machine] = finish = max(now, free[machine]) + times[cycle, step]
         spent[step] += (finish - now) * (cycle >= _WARMUP_CYCLES)
-        flows[cycle, index] += finish - now
-        lots[slot, 1] += 1
-        if step + 1 == product.end:
-            lots[slot, 0], finish = -1, NEVER
-        schedule(calendar, slot, finish)
+        flows[cycle, slot % count] += finish - now
+        lot.step += 1
+        lot.is_in_shop = lot.step < product.end
+        schedule(calendar, slot, finish if lot.is_in_shop else NEVER)

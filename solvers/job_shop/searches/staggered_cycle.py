@@ -1,4 +1,9 @@
-"""One period for all products, with offsets chosen so that their lots seldom meet."""
+"""One period for all products, with offsets chosen so that their lots seldom meet.
+
+With a common period, lots keep their order from cycle to cycle, so a timetable can keep them apart. A product's *phase*
+is its offset as a share of the period. Several starts are each fitted to a rehearsal of their own, and then compared on
+a longer one that none of them has seen.
+"""
 
 from functools import partial
 

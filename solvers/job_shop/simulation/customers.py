@@ -7,26 +7,48 @@ are alike, and count at their mean.
 
 import math
 
-import numpy as np
+from solvers.core.arrays import Ints
+from solvers.core.kernels.compiled import inlined, lean
+from solvers.core.kernels.structs import Struct
+from solvers.core.simulation.sampling import Source, standard_gamma
 
-from solvers.core.arrays import Ints, Row
-from solvers.core.kernels.compiled import lean
-from solvers.core.simulation.sampling import standard_gamma
 
-# `shape` is 0 for constant gaps. This period has `lot` customers, of whom `coming` are yet to come, from `next` to
-# `last`; the one after them comes at `beyond`. Periods from `first_measured` up to `end_measured` are measured.
-STORE = np.dtype(
-    [
-        *((name, "i8") for name in ("first_step", "end_step", "reviews", "first_measured", "end_measured", "slot")),
-        *((name, "i8") for name in ("level", "bin_width", "shortfall", "lot", "coming", "customers", "served")),
-        *((name, "f8") for name in ("period", "offset", "gap", "shape", "next", "last", "beyond", "since")),
-        *((name, "f8") for name in ("stock", "orders", "usual_flow", "flow", "flow_squared")),
-    ]
-)
+class Store(Struct):
+    """One product's finished stock, its customers and its reviews."""
+
+    first_step: int
+    end_step: int
+    period: float
+    offset: float  # the time of the first review
+    level: int  # the base stock
+    gap: float  # the mean time between customers
+    shape: float  # of that time's gamma law; 0 if it is constant
+    usual_flow: float  # flow times are summed as differences from this, so that their variance loses no digits
+    bin_width: int  # of the tally of shortfalls
+
+    reviews: int  # so far
+    first_measured: int  # the periods from this one up to `end_measured` are measured
+    end_measured: int
+    slot: int  # which of the product's slots holds its next review
+    shortfall: int  # what the stock less the backorders lacks of the base stock
+    since: float  # the time up to which customers have been served
+
+    lot: int  # the customers of this period
+    coming: int  # those of them who are yet to come,
+    next: float  # from this time
+    last: float  # to this one
+    beyond: float  # when the first customer of a later period comes
+
+    customers: int
+    served: int  # at once, from stock
+    stock: float  # its integral over time
+    orders: float
+    flow: float
+    flow_squared: float
 
 
 @lean
-def _around(source: Row, shape: float, low: float, high: float, gaps: int, now: float) -> tuple[int, float, float]:
+def _around(source: Source, shape: float, low: float, high: float, gaps: int, now: float) -> tuple[int, float, float]:
     """Of `gaps` gaps from `low` to `high`: how many have ended by `now`, and the two ends of the one that has not."""
     ended = 0
     while gaps > 1:
@@ -44,7 +66,7 @@ def _around(source: Row, shape: float, low: float, high: float, gaps: int, now: 
 
 
 @lean
-def draw_period(store: Row, source: Row, until: float) -> None:
+def draw_period(store: Store, source: Source, until: float) -> None:
     """Draw how many customers come up to the next review."""
     store.lot, store.next = 0, store.beyond
     while store.beyond <= until:
@@ -60,27 +82,43 @@ def draw_period(store: Row, source: Row, until: float) -> None:
 
 
 @lean
-def serve_until(store: Row, source: Row, found: Ints, now: float) -> None:
-    """Let the customers up to `now` come. `found` tallies the shortfalls at which a bunch begins and ends."""
+def serve_until(store: Store, source: Source, found: Ints, now: float) -> None:
+    """Let the customers up to `now` come, as one bunch. No lot has come in meanwhile."""
     count, first, last = 0, now, now
     if store.coming and store.next <= now:
         count, first, last = store.coming, store.next, store.last
         if last > now:
             ended, last, store.next = _around(source, store.shape, first, last, count - 1, now)
             count = ended + 1
-    if store.first_measured < store.reviews <= store.end_measured:
-        on_hand = max(store.level - store.shortfall, 0)
-        store.customers += count
-        store.served += min(on_hand, count)
-        store.stock += on_hand * (first - store.since) + max(on_hand - count, 0) * (now - last)
-        if count > 1:
-            stocked = min(on_hand, count - 1)
-            store.stock += (last - first) / (count - 1) * stocked * (on_hand - (stocked + 1) / 2)
-        for sign in range(-1, 2, 2):
-            shortfall = store.shortfall + count * (sign < 0)
-            position = min(math.floor(shortfall / store.bin_width), len(found) - 1)
-            found[position, 0] += sign
-            found[position, 1] += sign * shortfall
+    if is_measuring(store):
+        _tally_stock(store, count, first, last, now)
+        _tally_shortfall(found, store.shortfall + count, store.bin_width, -1)
+        _tally_shortfall(found, store.shortfall, store.bin_width, 1)
     store.shortfall += count
     store.coming -= count
     store.since = now
+
+
+@inlined
+def is_measuring(store: Store) -> bool:
+    return store.first_measured < store.reviews <= store.end_measured
+
+
+@inlined
+def _tally_stock(store: Store, count: int, first: float, last: float, now: float) -> None:
+    """For `count` customers, evenly spread from `first` to `last`."""
+    on_hand = max(store.level - store.shortfall, 0)
+    store.customers += count
+    store.served += min(on_hand, count)
+    store.stock += on_hand * (first - store.since) + max(on_hand - count, 0) * (now - last)
+    if count > 1:
+        stocked = min(on_hand, count - 1)
+        store.stock += (last - first) / (count - 1) * stocked * (on_hand - (stocked + 1) / 2)
+
+
+@inlined
+def _tally_shortfall(found: Ints, shortfall: int, bin_width: int, sign: int) -> None:
+    """Each bin has the number and the sum of the shortfalls at which a bunch began, less those at which one ended."""
+    position = min(math.floor(shortfall / bin_width), len(found) - 1)
+    found[position, 0] += sign
+    found[position, 1] += sign * shortfall

@@ -6,10 +6,11 @@ its likeliest state.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
@@ -19,6 +20,8 @@ from solvers.core.markov.stationary import Stationary, stationary
 from solvers.core.watch import checkpoint
 from solvers.periodic_line.markov.moves import count_moves, list_moves
 from solvers.periodic_line.plant import Plant
+
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 MOST_MOVES = 15_000_000
 _MOST_STATES_SEEN = 2_000_000
@@ -66,6 +69,7 @@ class _Chain:
         return np.where(self.is_inside, 0.0, self.inflow)[: self.index.size]
 
     def spread(self, least_flow: float) -> None:
+        """Take in every state that receives more than `least_flow`, with rough sweeps between, until no more do."""
         idle = 0
         while idle < _IDLE_SWEEPS:
             checkpoint()
@@ -82,7 +86,7 @@ class _Chain:
         rows = np.zeros(self.index.size, np.int32)
         rows[self.inside] = np.arange(size)
         parts = self.chances[:count].copy(), rows[self.targets[:count]], self.starts.astype(np.int32)
-        matrix: Any = scipy.sparse.csr_array(parts, shape=(size, size))
+        matrix = scipy.sparse.csr_array(parts, shape=(size, size))
         matrix.sum_duplicates()
         law = stationary(matrix, np.maximum(self.weights, 0))
         self._weigh(law.probabilities.copy())
@@ -116,7 +120,7 @@ class _Chain:
         self.is_inside[numbers] = True
 
 
-def _widened(array: Any, size: int) -> Any:
+def _widened(array: NDArray[Scalar], size: int) -> NDArray[Scalar]:
     return array if len(array) >= size else np.append(array, np.zeros(size + size // 2 - len(array), array.dtype))
 
 
