@@ -31,16 +31,18 @@ def curves_data(rows: Rows, x_title: str, y_title: str, series_title: str = "") 
     for row in rows:
         groups.setdefault(row["series"], []).append(row)
     traces = []
+    level = {} if any(row["half_width"] for row in rows) else style.near_level(row["value"] for row in rows)
     if any(isinstance(x, str) for x in names):
         layout = style.layout_data(y_title, "", 110 + len(names) * (26 + 10 * len(groups)))
         layout["yaxis"] |= style.rows(names)
-        layout["xaxis"]["showgrid"] = True
+        layout["xaxis"] |= {"showgrid": True, **level}
         for index, group in enumerate(groups.values()):
             offset = 0.5 * (index - (len(groups) - 1) / 2) / len(groups)
             traces.append(_dots(group, index, [names[row["x"]] + offset for row in group]))
     else:
         layout = style.layout_data(x_title, y_title)
         layout["xaxis"] |= style.whole_ticks(names)
+        layout["yaxis"] |= level
         for index, group in enumerate(groups.values()):
             group.sort(key=lambda row: row["x"])
             traces += [*_bands(group, index), _line(group, index)]

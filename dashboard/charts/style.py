@@ -94,6 +94,14 @@ def hover(texts: Iterable[str]) -> dict[str, Any]:
     return {"hovertext": [plotly(text).replace("\n", "<br>") for text in texts], "hoverinfo": "text"}
 
 
+def near_level(values: Iterable[float | None]) -> dict[str, Any]:
+    """An axis for values that are all the same, to which Plotly would give a range of 1 either way."""
+    known = [value for value in values if value is not None]
+    if not known or max(known) - min(known) > 1e-9 * abs(known[0]):
+        return {}
+    return {"range": sorted((0.95 * known[0], 1.05 * known[0])) if known[0] else [-0.04, 1]}
+
+
 def whole_ticks(values: Iterable[float | None]) -> dict[str, Any]:
     """An axis that shows no 2.5 machines: a few whole numbers get a tick each."""
     distinct = {value for value in values if value is not None}

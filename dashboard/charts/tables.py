@@ -64,6 +64,29 @@ def table_chart(table: Table, time_unit: str) -> go.Figure | None:
     return _KINDS[table.chart.kind](_Plotted(table, table.chart, time_unit))
 
 
+def trail_chart(trail: Table, time_unit: str) -> go.Figure | None:
+    """The best so far, and a dot for each design tried, without which a search that starts at its best shows nothing."""
+    if (figure := table_chart(trail, time_unit)) is None:
+        return None
+    tried = _Plotted(trail, Chart("lines", "step", "objective", "outcome", "design"), time_unit)
+    if not (figures := tried.distinct("objective")):
+        return None
+    figure.update_traces(mode="lines", line_shape="hv")
+    figure.for_each_trace(lambda line: line.update(name=f"Best so far ({line.name})"))
+    for index, (outcome, rows) in enumerate(tried.series.items()):
+        if rows := [row for row in rows if tried.values["objective"][row] is not None]:
+            figure.add_scatter(
+                x=tried.places("step", rows),
+                y=tried.places("objective", rows),
+                name=plotly(outcome),
+                mode="markers",
+                marker={"color": style.GREY, "size": 7, "symbol": style.SYMBOLS[4 * index % len(style.SYMBOLS)]},
+                **tried.hover(rows),
+            )
+    axis = {"range": None, "title_text": plotly(tried.titles["objective"]), **style.near_level(figures)}
+    return figure.update_layout(showlegend=True).update_yaxes(**axis)
+
+
 def table_frame(table: Table, time_unit: str) -> pl.DataFrame:
     columns: dict[str, pl.Series] = {}
     for column in table.columns:
@@ -86,7 +109,7 @@ def _lines(plotted: _Plotted) -> go.Figure:
             marker=style.marker(index),
             **plotted.hover(rows),
         )
-    return figure
+    return figure if plotted.is_text(chart.y) else figure.update_yaxes(style.near_level(plotted.values[chart.y]))
 
 
 def _bars(plotted: _Plotted) -> go.Figure:

@@ -16,7 +16,7 @@ from dashboard.text import markdown
 from solvers.core.errors import LinewrightError
 
 T = TypeVar("T")
-Gap = Literal["small", "large"]
+Gap = Literal["small", "medium", "large"]
 
 
 def heading(title: str, question: str = "") -> None:

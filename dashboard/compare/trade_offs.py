@@ -15,7 +15,7 @@ def pick_weights(view: TradeOffs, choices: Choices) -> TradeOffs:
     """A slider for each objective, and a box for the design to look at, which a click on the chart also sets."""
     weights = {each.key: choices.count(f"weight.{each.key}", _HEAVIEST, _USUAL_WEIGHT) for each in view.objectives}
     view, number = changed(view, weights=weights), None
-    for cell, (each, share) in cells([*zip(view.objectives, view.shares, strict=True), (None, 0)], _ACROSS, "large"):
+    for cell, (each, share) in cells([*zip(view.objectives, view.shares, strict=True), (None, 0)], _ACROSS, "medium"):
         with cell:
             if each:
                 label = f"Weight on {each.name}: {share:.0%} of all"

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.charts.bars import metric_bars
 from dashboard.charts.plant import drawn_figures, plant_drawing
-from dashboard.charts.tables import table_chart, table_frame
+from dashboard.charts.tables import table_chart, table_frame, trail_chart
 from dashboard.common.choices import Choices
 from dashboard.common.widgets import cells, section, show_drawing, show_figure, show_frame, show_warnings
 from dashboard.results.frames import chosen_frame, metric_frames
@@ -122,7 +122,7 @@ def show_accuracy(reading: Reading, result: Result) -> None:
 
 def _show_table(table: Table, time_unit: str) -> None:
     section(table.title)
-    if chart := table_chart(table, time_unit):
+    if chart := (trail_chart if table.name == "trail" else table_chart)(table, time_unit):
         show_figure(chart, f"table-{table.name}", table.title)
     with st.expander("As a table", type="compact") if chart else st.container():
         show_frame(table_frame(table, time_unit), f"rows-{table.name}")

@@ -87,7 +87,7 @@ def pick_dimension(
 
 def pick_position(sliders: Sequence[Dimension], choices: Choices) -> dict[str, str]:
     at = {each.name: each.own for each in sliders}
-    for cell, each in cells([each for each in sliders if len(each.steps) > 1], _ACROSS, "large"):
+    for cell, each in cells([each for each in sliders if len(each.steps) > 1], _ACROSS, "medium"):
         name = f"at.{each.name}"
         with cell:
             if each.numbers:

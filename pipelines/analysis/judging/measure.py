@@ -97,6 +97,21 @@ class Measure:
         """The size of a difference, without its sign."""
         return f"{size(gap)} {self._gap_words}".rstrip()
 
+    def part(self, gap: Estimate, of: Estimate) -> Shown | None:
+        """A difference as a share of a figure: '11%'. One between shares is in percentage points already."""
+        if self.unit.share or not gap.value or abs(gap.value) > 10 * abs(of.value):
+            return None
+        found = 100 * abs(gap.value / of.value)
+        return Shown("under 0.1%" if found < 0.1 else f"{found:.{0 if found >= 10 else 1}f}%", found, "%")
+
+    def percent(self, gap: Estimate, of: Estimate) -> str:
+        """' (11%)'. The sentence that takes it must name `of`."""
+        return f" ({found})" if (found := self.part(gap, of)) else ""
+
+    def margin(self, gap: Estimate, of: Estimate) -> str:
+        """'0.07 (11%)', for a sentence that has given the unit already."""
+        return self.said_gap(gap) if self.unit.share else f"{size(gap)}{self.percent(gap, of)}"
+
     @property
     def _gap_words(self) -> str:
         return "percentage points" if self.unit.share else self.unit.words(self.time_unit)
@@ -121,16 +136,3 @@ def signed(gap: Estimate) -> Shown:
     text = size(gap)
     sign = "" if not text.partition(" ")[0].strip("0.") else "−" if gap.value < 0 else "+"
     return Shown(f"{sign}{text}", gap)
-
-
-def share(gap: Estimate, of: Estimate) -> Shown | None:
-    """'11%', or None where a share of `of` would mean little."""
-    if not gap.value or abs(gap.value) > 10 * abs(of.value):
-        return None
-    found = 100 * abs(gap.value / of.value)
-    return Shown("under 0.1%" if found < 0.1 else f"{found:.{0 if found >= 10 else 1}f}%", found, "%")
-
-
-def percent(gap: Estimate, of: Estimate) -> str:
-    """' (11%)'. The sentence that takes it must name `of`."""
-    return f" ({found})" if (found := share(gap, of)) else ""

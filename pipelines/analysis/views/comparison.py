@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pipelines.analysis.evidence import changes
 from pipelines.analysis.evidence.dimensions import METHOD, SEARCH, Dimension, Position, distinct
 from pipelines.analysis.evidence.results import Cell, Evidence
-from pipelines.analysis.judging.measure import Measure, number, share, signed, size
+from pipelines.analysis.judging.measure import Measure, number, signed, size
 from pipelines.analysis.judging.ranking import Option, Ranking, differ, rank
 from pipelines.analysis.view import Finding, Plot, View
 from pipelines.analysis.views import verdict
@@ -299,7 +299,7 @@ class Comparison(Analysis):
             return shown
         loser = next((each for each in ranking.standings[1:] if each.name == option.name), None)
         shown[measure.of_gaps("Gap to the best")] = size(loser.behind) if loser else ""
-        part = share(loser.behind, loser.estimate) if loser and not measure.unit.share else None
+        part = measure.part(loser.behind, loser.estimate) if loser else None
         shown[f"Gap as a share of this option's {measure.name}"] = part or ""
         if self.against:
             other = candidate.run.estimate(cell, self.against)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Dimension, Position
 from pipelines.analysis.evidence.results import Cell
-from pipelines.analysis.judging.measure import Shown, number, percent
+from pipelines.analysis.judging.measure import Shown, number
 from pipelines.analysis.judging.ranking import is_real
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import YARDSTICK, Analysis, troubles
@@ -112,7 +112,7 @@ class Sweep(Analysis):
         )
         if not is_real(gap, first.value):
             return f"{span} ends about where it began."
-        change = f"{'rises' if gap.value > 0 else 'falls'} by {self.measure.said_gap(gap)}{percent(gap, first)}"
+        change = f"{'rises' if gap.value > 0 else 'falls'} by {self.measure.said_gap(gap)}{self.measure.percent(gap, first)}"
         return f"{span} {change}, to {number(last)}{'%' if self.measure.unit.share else ''}."
 
     def _plots(self, spots: Sequence[Spot]) -> list[Plot]:

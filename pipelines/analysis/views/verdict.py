@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipelines.analysis.evidence.dimensions import Dimension
-from pipelines.analysis.judging.measure import Measure, percent, share, size
+from pipelines.analysis.judging.measure import Measure
 from pipelines.analysis.judging.ranking import (
     Option,
     Ranking,
@@ -69,11 +69,10 @@ def verdict(ranking: Ranking, measure: Measure, context: Context) -> str:
 
 
 def _margin(loser: Standing, measure: Measure) -> str:
-    gap = measure.said_gap(loser.behind) if measure.unit.share else size(loser.behind)
-    part = "" if measure.unit.share else percent(loser.behind, loser.estimate)
+    margin = measure.margin(loser.behind, loser.estimate)
     if measure.better == "lower" and "cost" in split_key(measure.key)[0].split("_"):
-        return f"{gap}{part} cheaper than {loser.name}"
-    return f"{gap}{part} {'less' if measure.better == 'lower' else 'more'} than with {loser.name}"
+        return f"{margin} cheaper than {loser.name}"
+    return f"{margin} {'less' if measure.better == 'lower' else 'more'} than with {loser.name}"
 
 
 def _from_ideal(best: Estimate, ideal: Estimate | None, measure: Measure) -> str:
@@ -85,7 +84,7 @@ def _from_ideal(best: Estimate, ideal: Estimate | None, measure: Measure) -> str
         return f"{'within noise of' if is_noisy(gap) else 'level with'} the best possible"
     if (gap.value > 0) != (measure.better == "lower"):
         return ""
-    said = (not measure.unit.share and share(gap, ideal)) or measure.said_gap(gap)
+    said = measure.part(gap, ideal) or measure.said_gap(gap)
     return f"{said} {'above' if gap.value > 0 else 'below'} the best possible"
 
 
@@ -118,7 +117,7 @@ def agreement(options: Sequence[Option], measure: Measure) -> str:
     for name, estimate in others[:_MOST_NAMED]:
         gap = difference(estimate, truth, joint_confidence(len(others)))
         if is_real(gap, truth.value):
-            said.append(f"{name} is {size(gap)}{percent(gap, truth)} {'higher' if gap.value > 0 else 'lower'}.")
+            said.append(f"{name} is {measure.margin(gap, truth)} {'higher' if gap.value > 0 else 'lower'}.")
         else:
             said.append(f"{name} agrees{', within the noise' if is_noisy(gap) else ''}.")
     return " ".join([f"{reference.name} puts {measure.name} at {measure.said(truth)}.", *said])
@@ -133,7 +132,7 @@ def gap_to_bound(options: Sequence[Option], best: Estimate, measure: Measure) ->
         return []
     bound = min(beyond, key=lambda each: sign * each.value)
     gap = difference(bound, best)
-    return [f"The winner is within {measure.said_gap(gap)}{percent(gap, bound)} of the nearest bound."]
+    return [f"The winner is within {measure.said_gap(gap)}{measure.percent(gap, bound)} of the nearest bound."]
 
 
 def changes_of_winner(rankings: Sequence[Ranking], along: Dimension) -> list[str]:
