@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from dashboard.charts import style
@@ -18,14 +19,16 @@ _ROLES = {"best": style.GREEN, "plain": style.BLUE, "barred": style.GREY}
 _MOST_LABELLED_DOTS = 12
 # So many letters fit beside a chart, and under it, on a phone.
 _NAME_WIDTH, _TITLE_WIDTH = 22, 24
+_LONGEST_TITLE_LINE = 30
 
 
 def draw(plot: Plot) -> Data:
     figure = _CHARTS[plot.kind](plot)
     for axis in ("xaxis", "yaxis"):
         title = figure["layout"][axis]["title"]
-        if len(title["text"]) > _TITLE_WIDTH:
-            title["text"] = "<br>(".join(title["text"].rsplit(" (", 1))
+        name, bracket, unit = title["text"].rpartition(" (")
+        parts = (name, f"({unit}") if bracket and len(title["text"]) > _TITLE_WIDTH else (title["text"],)
+        title["text"] = "<br>".join(line for part in parts for line in _wrapped(part))
     return figure
 
 
@@ -141,6 +144,11 @@ _CHARTS: Mapping[str, Callable[[Plot], Data]] = {
     chart.__name__: chart
     for chart in (curves, ranked, tornado, shares, histogram, heat_map, trade_off, frontier, parallel, limited)
 }
+
+
+@lru_cache(maxsize=256)
+def _wrapped(title: str) -> list[str]:
+    return textwrap.wrap(title, _LONGEST_TITLE_LINE, break_long_words=False)
 
 
 def _figure(row: Mapping[str, Any]) -> str:

@@ -65,7 +65,7 @@ def table_chart(table: Table, time_unit: str) -> go.Figure | None:
 
 
 def trail_chart(trail: Table, time_unit: str) -> go.Figure | None:
-    """The best so far, and a dot for each design tried, without which a search that starts at its best shows nothing."""
+    """The best so far, and a dot for each design tried: the line alone is level if a search starts at its best."""
     if (figure := table_chart(trail, time_unit)) is None:
         return None
     tried = _Plotted(trail, Chart("lines", "step", "objective", "outcome", "design"), time_unit)

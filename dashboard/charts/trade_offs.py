@@ -23,7 +23,8 @@ _MARKERS: Mapping[str, Data] = {
 _LINES = {"off": (1, 0.3), "near": (1.5, 0.7), "frontier": (2, 0.65), "best": (4, 1)}
 _RING = {"color": style.VERMILION, "symbol": "circle-open", "size": 24, "line": {"width": 2}}
 _MOST_WHISKERS = 100
-_AXIS_WIDTH = 18
+# So many letters fit across a phone, for all the axes' titles together. Past four axes, the titles may slant.
+_LETTERS_ACROSS, _MOST_LEVEL_TITLES = 42, 4
 
 
 def frontier(plot: Plot) -> Data:
@@ -43,8 +44,7 @@ def frontier(plot: Plot) -> Data:
         traces.append({**_dots(picked), "mode": "markers", "marker": _RING, "name": "Picked", "hoverinfo": "skip"})
     layout: Data = style.layout_data(height=440) | {"showlegend": True, "hovermode": "closest"}
     for axis, (title, up) in zip(("yaxis", "xaxis"), plot.axes, strict=True):
-        name, bracket, unit = title.partition(" (")
-        words = f"{name}, {'higher' if up else 'lower'} is better{bracket}{unit}"
+        words = f"{title}, {'higher' if up else 'lower'} is better"
         layout[axis] |= {"title": {"text": plotly(words)}, "showgrid": True}
     return {"data": traces, "layout": layout}
 
@@ -71,8 +71,12 @@ def parallel(plot: Plot) -> Data:
         traces.append(lines(picked) | {"mode": "lines", "line": line, "name": "Picked", "hoverinfo": "skip"})
     layout: Data = style.layout_data(y_title="Better is higher up", height=460)
     layout |= {"showlegend": True, "hovermode": "closest"}
-    ticks = ["<br>".join(map(plotly, textwrap.wrap(title, _AXIS_WIDTH, max_lines=3))) for title, _ in plot.axes]
-    layout["xaxis"] |= style.categories(ticks) | {"ticktext": ticks, "showgrid": True, "range": [-0.25, count - 0.75]}
+    level = count <= _MOST_LEVEL_TITLES
+    width = _LETTERS_ACROSS // (count if level else 2)
+    ticks = ["<br>".join(map(plotly, textwrap.wrap(title, width, max_lines=5))) for title, _ in plot.axes]
+    # Plotly would hide a title that reaches past the chart's edge.
+    layout["xaxis"] |= style.categories(ticks) | {"ticktext": ticks, "showgrid": True, "ticklabeloverflow": "allow"}
+    layout["xaxis"] |= {"tickfont": {"size": 11}, "tickangle": 0 if level else None}
     layout["yaxis"] |= {"showticklabels": False, "showgrid": False, "zeroline": False, "range": [-0.12, 1.12]}
     layout["annotations"] = [
         {"x": at, "y": height, "text": figure_text(value), "showarrow": False}

@@ -59,10 +59,13 @@ def run_sentence(reading: Reading) -> str:
     """A run in one line, for a list of runs."""
     if not reading.main_metrics:
         return "No point could be solved." if reading.run.failed else ""
+    warned = " Its Results page has warnings." * bool(reading.jobs["warnings"].list.len().sum() or reading.clashes)
     if said := grid_sentence(reading, reading.main_metrics[0]):
-        return said
+        return said + warned
     result = reading.result(reading.first_job)
-    return result_sentence(reading.model, result, reading.main_metrics, reading.run.time_unit) if result else ""
+    return (
+        result_sentence(reading.model, result, reading.main_metrics, reading.run.time_unit) + warned if result else ""
+    )
 
 
 def where(reading: Reading, job: Row) -> str:

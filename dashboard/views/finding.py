@@ -171,4 +171,6 @@ def _show_table(finding: Finding) -> None:
         show_frame(pl.DataFrame(finding.rows, finding.columns, orient="row"), "finding")
     elif finding.table:
         rows = [[*map(markdown, row)] for row in finding.rows]
-        st.table(pl.DataFrame(rows, [*map(markdown, finding.columns)], orient="row"), border="horizontal")
+        st.container(key="finding-table").table(
+            pl.DataFrame(rows, [*map(markdown, finding.columns)], orient="row"), border="horizontal"
+        )

@@ -69,7 +69,10 @@ def _review(warehouse: Warehouse, schedule: Schedule, run: Run) -> None:
             conditions.after_failure(earlier[0].failure if earlier else None, reason),
         )
     else:
-        changes = conditions.after_answer(before, seen, rules_of(schedule))
+        changes = [
+            change._replace(message=change.message and seen.qualified(change.message))
+            for change in conditions.after_answer(before, seen, rules_of(schedule))
+        ]
         answer = replace(answer, sentence=seen.sentence, limiting=seen.result.limiting, best=seen.best)
         if shown := seen.shown:
             answer = replace(answer, title=seen.measure.title, value=shown.value, half_width=shown.half_width)

@@ -1,6 +1,6 @@
 """What a schedule follows in a run: the plant as its study describes it, and the option that wins."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,6 +11,7 @@ from pipelines.analysis.view import View
 from pipelines.analysis.views.comparison import Comparison
 from pipelines.analysis.views.overview import Overview
 from solvers.core.answers.result import Estimate, Result
+from solvers.core.answers.wording import listed
 from solvers.core.errors import RefusalError
 from warehouse.plant_data import provenance_of
 from warehouse.results import job_table, read_result
@@ -20,13 +21,17 @@ from warehouse.store import Warehouse
 
 @dataclass(frozen=True)
 class Observation:
-    """`best` is the option that wins by more than noise, if one does. `age` is that of the newest logged row."""
+    """`best` is the option that wins by more than noise, if one does. `age` is that of the newest logged row.
+
+    `caveats` go wherever any of this is told.
+    """
 
     result: Result
     measure: Measure
     measures: Mapping[str, Measure]
     best: str | None
     age: timedelta | None
+    caveats: Sequence[str] = ()
 
     @property
     def shown(self) -> Estimate | None:
@@ -46,7 +51,10 @@ class Observation:
             self.result.feasible is False and "The best design found misses a limit.",
             self.best and f"The best option is {self.best}.",
         )
-        return " ".join(part for part in parts if part)
+        return self.qualified(" ".join(part for part in parts if part))
+
+    def qualified(self, text: str) -> str:
+        return " ".join([text, *(f"Caveat: {each}" for each in self.caveats)])
 
 
 def observe(warehouse: Warehouse, run: Run) -> Observation:
@@ -60,15 +68,19 @@ def observe(warehouse: Warehouse, run: Run) -> Observation:
     job = overview.first.job(overview.start) or 0
     if (result := read_result(warehouse, run, job)) is None:
         raise RefusalError(_failure(warehouse, run, job))
-    best = None
+    best, caveats = None, [*overview.finding(overview.start).caveats]
+    if elsewhere := [each.where(overview.start) for each in overview.sliders if each.numbers and not each.as_written]:
+        caveats.insert(0, f"This is with {listed(elsewhere)}.")
     with suppress(RefusalError):
         comparison = Comparison(evidence, View(kind="comparison"))
         if comparison.across and not comparison.across.numbers and not comparison.of_methods:
             ranking = comparison.ranking(comparison.start)
             best = ranking.standings[0].name if ranking.clear else None
+            caveats += comparison.finding(comparison.start).caveats if best else []
     provenance = provenance_of(warehouse, run.id)
     measures = {key: overview.measure_of(key) for key in overview.metrics}
-    return Observation(result, overview.measure, measures, best, provenance.age if provenance else None)
+    age = provenance.age if provenance else None
+    return Observation(result, overview.measure, measures, best, age, [*dict.fromkeys(caveats)])
 
 
 def _failure(warehouse: Warehouse, run: Run, job: int) -> str:

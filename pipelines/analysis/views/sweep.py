@@ -112,7 +112,9 @@ class Sweep(Analysis):
         )
         if not is_real(gap, first.value):
             return f"{span} ends about where it began."
-        change = f"{'rises' if gap.value > 0 else 'falls'} by {self.measure.said_gap(gap)}{self.measure.percent(gap, first)}"
+        change = (
+            f"{'rises' if gap.value > 0 else 'falls'} by {self.measure.said_gap(gap)}{self.measure.percent(gap, first)}"
+        )
         return f"{span} {change}, to {number(last)}{'%' if self.measure.unit.share else ''}."
 
     def _plots(self, spots: Sequence[Spot]) -> list[Plot]:

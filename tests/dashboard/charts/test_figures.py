@@ -3,7 +3,7 @@ import pytest
 
 from dashboard.charts.bars import metric_bars
 from dashboard.charts.curves import curves
-from dashboard.charts.tables import table_chart, table_frame
+from dashboard.charts.tables import table_chart, table_frame, trail_chart
 from dashboard.text import file_name
 from solvers.core.answers.display import Bars, Chart, Column, Table
 from solvers.core.answers.result import Estimate
@@ -48,6 +48,15 @@ def test_a_table_is_plotted_once_for_each_series(kind):
         ("&lt;b&gt;x&lt;/b&gt;", (1,), (50,)),
     ]
     assert (figure.layout.xaxis.title.text, figure.layout.yaxis.title.text) == ("Start (hours)", "Share (%)")
+
+
+@pytest.mark.parametrize(("tried", "axis"), [([0.08, 0.07, None], None), ([0.08] * 3, pytest.approx((0.076, 0.084)))])
+def test_a_trail_that_starts_at_its_best_is_drawn_on_an_axis_that_fits(tried, axis):
+    words = {name: ["A"] * 3 for name in ("design", "method", "outcome")}
+    values = {"step": [1, 2, 3], "objective": tried, "best": [0.08] * 3, **words}
+    columns = tuple(Column(name, name, each) for name, each in values.items())
+    figure = trail_chart(Table("trail", "", columns, Chart("lines", "step", "best", "method")), "h")
+    assert (figure.layout.yaxis.range, figure.data[1].y) == (axis, tuple(filter(None, tried)))
 
 
 def test_a_heat_map_of_words_names_its_colours():

@@ -15,6 +15,7 @@ from pipelines.studies.file import read_study
 from solvers.core.errors import RefusalError
 from tests.pipelines.runs.studies import study
 from tests.pipelines.schedules.receivers import SECRET, Mail, Webhook, listening, write_log, write_study
+from tests.two_stations import BUFFER, WELD, line
 from warehouse import schedules
 
 NO_STALENESS = managing.Rules(stale_after=0)
@@ -70,6 +71,17 @@ def test_a_missing_file_fails_the_run_and_a_failed_delivery_is_retried(warehouse
     holders = [file for file in warehouse.folder.rglob("*") if file.is_file() and SECRET.encode() in file.read_bytes()]
     assert [file.parent.name for file in holders] == ["secrets"]
     assert SECRET not in caplog.text
+
+
+def test_an_alert_carries_the_caveats_of_its_answer(warehouse):
+    rules = managing.Rules(limits={"throughput": {"min": 5}})
+    varied = line(vary={BUFFER: [2, 4]}, alternatives={"Big": {BUFFER: 30}, "Broken": {WELD: -1}})
+    fired(warehouse, managing.add(warehouse, varied, read_timing("hourly"), rules))
+    ((alert, _),) = schedules.list_alerts(warehouse)
+    said, *caveats = alert.message.split(" Caveat: ")
+    assert said.endswith("below its limit of 5 parts a minute.")
+    openings = ("This is with Press's buffer at 2 places", "“Big” sets Press's buffer to 30", "Broken could not be")
+    assert all(each.startswith(opening) for each, opening in zip(caveats, openings, strict=True))
 
 
 def test_the_best_alternative_is_followed(warehouse):
