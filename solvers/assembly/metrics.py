@@ -1,7 +1,6 @@
 """The figures that every method reports, from the mean starts, the mean delay and the chance of being on time."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from solvers.assembly.tree import Tree, tree_of
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer, known
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, TIME
@@ -45,12 +44,13 @@ def weights(tree: Tree) -> Floats:
     return np.append(np.negative(tree.holding), tree.price)
 
 
-def cost_of(tree: Tree, means: Floats) -> Any:
+def cost_of(tree: Tree, means: Floats) -> Floats:
     """The cost, from the mean starts and then the mean delay. Work in progress is not charged."""
-    return np.maximum(weights(tree) @ means - tree.work_ahead @ tree.holding, tree.lateness * means[-1])
+    cost: Floats = np.maximum(weights(tree) @ means - tree.work_ahead @ tree.holding, tree.lateness * means[-1])
+    return cost
 
 
-def measure(order: Assembly, observations: Floats) -> dict[str, Any]:
+def measure(order: Assembly, observations: Floats) -> Figures:
     """Metrics from the mean starts, the mean delay and the chance of being on time. Further axes are kept."""
     *starts, delay, on_time = observations
     cost = cost_of(tree_of(order), observations[:-1])

@@ -1,24 +1,30 @@
-"""Simulation. A group's starts depend only on when its inputs arrive, so no calendar is needed: each order is
-played group by group, towards the delivery."""
+"""Simulation, with no calendar.
+
+A group's starts depend only on when its inputs arrive, so each order is played group by group, towards the delivery. An
+operation starts at the later of its planned start and its last input. A policy that re-plans may put it off further,
+when another of its group is late.
+"""
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.assembly.integration.lattice import ROUND_OFF
 from solvers.assembly.metrics import completed, measure
 from solvers.assembly.planning.prices import first_plan, replanning
-from solvers.assembly.planning.stage import cell_edges, packed, responses, settle
+from solvers.assembly.planning.stage import Knot, Member, cell_edges, packed, responses, settle
 from solvers.assembly.scenario import Assembly
 from solvers.assembly.tree import Tree, tree_of
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
-from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.methods.method import Method
 from solvers.core.simulation.driver import Simulator, simulate
-from solvers.core.simulation.sampling import draw
+from solvers.core.simulation.sampling import Source, draw
 from solvers.core.simulation.streams import Replication, Sources
 
 _KEEP, _REPLAN, _FORESEE = range(3)
@@ -28,8 +34,34 @@ _ROWS = 256
 _TOLERANCE = 0.01
 # Re-planning one operation takes about as long as drawing this many durations.
 _REPLANNING_EVENTS = 250
-_GROUP = np.dtype([*((name, "i8") for name in ("first", "end", "feeds", "rule")), ("target", "f8")])
-_STEP = np.dtype([(name, "f8") for name in ("planned", "earliest", "fixed", "ready")])
+
+
+class _Group(Struct):
+    """The operations from `first` up to `end`, which all feed the same one."""
+
+    first: int
+    end: int
+    feeds: int
+    rule: int
+    target: float  # the time that re-planning aims at
+
+
+class _Step(Struct):
+    """An operation, or as the last step the delivery."""
+
+    planned: float
+    earliest: float
+    fixed: float  # the constant part of its duration
+    ready: float  # when its last input arrives, in the order that is being played
+
+
+class _Replanning(NamedTuple):
+    """The durations, and each group's cell edges. A group of two has its `responses` in `pairs`."""
+
+    table: Structs[Knot]
+    edges: Floats
+    pairs: Floats
+    scratch: Floats
 
 
 class Orders:
@@ -43,11 +75,11 @@ class Orders:
         self._sources = Sources()
         for index in self._order:
             self._sources.add(tree.laws[index], order.operations[index].name, "process")
-        self._steps = np.zeros(tree.delivery + 1, _STEP)
+        self._steps = _Step.zeros(tree.delivery + 1)
         self._steps["earliest"][:-1] = np.take(tree.earliest, self._order)
         self._steps["fixed"][:-1] = np.take(tree.fixed, self._order)
         self._table, members = packed(tree, _ROWS)
-        self._members, self._groups = members[self._order], np.zeros(len(joints), _GROUP)
+        self._members, self._groups = members[np.array(self._order)], _Group.zeros(len(joints))
         self._edges, self.events = np.zeros((len(joints), _CELLS + 1)), tree.delivery
         self._pairs = np.zeros((len(joints), 2, _RESPONSES, 2))
         followed, priced = order.follows_plan, replanning(order) if order.replans else None
@@ -69,23 +101,11 @@ class Orders:
         """The mean starts, the mean delay and the share on time."""
         steps, members, count = self._steps.copy(), self._members.copy(), max(1, round(replication.horizon))
         steps["planned"][:-1] = plan[self._order]
-        totals, room = np.zeros(len(plan) + 2), np.empty((len(plan) + 2, _CELLS))
+        totals = np.zeros(len(plan) + 2)
+        aids = _Replanning(self._table, self._edges, self._pairs, np.empty((len(plan) + 2, _CELLS)))
         slack = ROUND_OFF * float(np.abs(plan).max() + self._tree.means.max())
         sources, tables = self._sources.start(replication)
-        _play(
-            self._groups,
-            steps,
-            members,
-            self._table,
-            self._edges,
-            self._pairs,
-            room,
-            sources,
-            tables,
-            count,
-            slack,
-            totals,
-        )
+        _play(self._groups, steps, members, aids, sources, tables, count, slack, totals)
         return np.append(totals[self._places], totals[-1]) / count
 
 
@@ -108,19 +128,17 @@ def _solve(order: Assembly, request: Request) -> Answer:
 
 @lean
 def _play(
-    groups: Rows,
-    steps: Rows,
-    members: Rows,
-    table: Floats,
-    edges: Floats,
-    pairs: Floats,
-    room: Floats,
-    sources: Rows,
+    groups: Structs[_Group],
+    steps: Structs[_Step],
+    members: Structs[Member],
+    aids: _Replanning,
+    sources: Structs[Source],
     tables: Floats,
     count: int,
     slack: float,
     totals: Floats,
 ) -> None:
+    """Play `count` orders. `totals` sums each start, then the delay, and then the orders that are on time."""
     for _ in range(count):
         for index in range(len(steps)):
             steps[index].ready = -math.inf
@@ -130,7 +148,7 @@ def _play(
                 members[index].start = steps[index].planned
             if group.rule != _KEEP:
                 first, end = group.first, group.end
-                _replan(steps[first:end], members[first:end], group, table, edges[number], pairs[number], room)
+                _replan(steps[first:end], members[first:end], group, number, aids)
             fed = steps[group.feeds]
             for index in range(group.first, group.end):
                 start = max(members[index].start, steps[index].ready)
@@ -141,10 +159,10 @@ def _play(
         totals[len(steps)] += finish <= slack
 
 
-@lean
-def _replan(steps: Rows, members: Rows, group: Row, table: Floats, edges: Floats, pair: Floats, room: Floats) -> None:
+@nested
+def _replan(steps: Structs[_Step], members: Structs[Member], group: _Group, number: int, aids: _Replanning) -> None:
     """Plan the group again at each input that comes after its planned start; with foresight, once for them all."""
-    now, rule = -math.inf, group.rule
+    (table, edges, pairs, scratch), now, rule = aids, -math.inf, group.rule
     while True:
         before, now = now, math.inf
         for index in range(len(steps)):
@@ -166,9 +184,9 @@ def _replan(steps: Rows, members: Rows, group: Row, table: Floats, edges: Floats
         if waiting == len(steps) == 2:
             for index in range(2):
                 other = members[1 - index]
-                other.start = max(other.start, _response(pair[index], index, members[index].low))
+                other.start = max(other.start, _response(pairs[number, index], index, members[index].low))
         elif waiting > 1:
-            settle(table, members, group.target, edges, room, _TOLERANCE)
+            settle(table, members, group.target, edges[number], scratch, _TOLERANCE)
 
 
 @lean

@@ -14,7 +14,7 @@ from solvers.parallel_machines.scenario import Shop
 from solvers.parallel_machines.searches.choices import TOOLING, review
 from solvers.parallel_machines.searches.enumeration import ENUMERATION, count, has_close_bound
 from solvers.parallel_machines.searches.local_search import LOCAL_SEARCH
-from solvers.parallel_machines.simulation import SIMULATION
+from solvers.parallel_machines.simulation.method import SIMULATION
 from solvers.parallel_machines.threshold_bounds import THRESHOLD_BOUNDS, THRESHOLD_LOWER_BOUND, THRESHOLD_UPPER_BOUND
 
 _QUICK_WORK, _QUICK_CANDIDATE = 2.0, 0.2

@@ -5,8 +5,9 @@ The first two ask about every set of products. A maximum flow finds the worst se
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -37,8 +38,8 @@ def spread(tools: Flags, rates: Floats, capacities: Floats) -> tuple[Floats, Fla
         (np.ones(2 * len(links)), (np.append(products, len(rates) + machines), np.tile(links, 2))),
         shape=(sum(tools.shape), len(links)),
     )
-    optimize: Any = scipy.optimize
-    found = optimize.linprog(
+    linprog: Callable[..., scipy.optimize.OptimizeResult] = scipy.optimize.linprog
+    found = linprog(
         -np.ones(len(links)),
         A_ub=sums,
         b_ub=np.append(rates, capacities) / scale,

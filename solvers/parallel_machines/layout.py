@@ -14,15 +14,15 @@ Machines = tuple[int, ...]
 Flags = NDArray[np.bool_]
 
 
-class Figures(NamedTuple):
+class Congestion(NamedTuple):
     """Each product's wait, and each machine's jobs and share of time busy."""
 
     waits: Floats
     wip: Floats
     working: Floats
 
-    def midway(self, other: "Figures") -> "Figures":
-        return Figures(*((ours + theirs) / 2 for ours, theirs in zip(self, other, strict=True)))
+    def midway(self, other: "Congestion") -> "Congestion":
+        return Congestion(*((ours + theirs) / 2 for ours, theirs in zip(self, other, strict=True)))
 
 
 class Layout(NamedTuple):

@@ -3,19 +3,18 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import Metric
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MACHINES, PLAIN, SHARE, TIME
 from solvers.parallel_machines.balance import bottleneck, is_balanced, is_symmetric, named, overload
-from solvers.parallel_machines.layout import Figures, Layout
+from solvers.parallel_machines.layout import Congestion, Layout
 from solvers.parallel_machines.scenario import JOBS, Shop
 from solvers.parallel_machines.shortest_queue.widening import bracket
 
@@ -46,17 +45,17 @@ METRICS = (
 )
 
 
-def waits_of(shop: Shop, waits: Floats, name: str = "waiting_time") -> dict[str, Any]:
+def waits_of(shop: Shop, waits: Floats, name: str = "waiting_time") -> Figures:
     rates = np.array([product.demand.rate for product in shop.products])
     each = {key(name, product.name): wait for product, wait in zip(shop.products, waits, strict=True)}
     return {name: rates @ waits / rates.sum(), **each}
 
 
-def gauge(shop: Shop, request: Request) -> Callable[[Figures], dict[str, Any]]:
+def gauge(shop: Shop, request: Request) -> Callable[[Congestion], Figures]:
     """What turns this shop's figures into metrics. Further axes are kept."""
     layout = shop.layout
     demand = sum(layout.rates)
-    fixed = {
+    fixed: Figures = {
         "load": layout.load,
         "bottleneck_load": bottleneck(layout).load,
         "overlap": np.dot(layout.rates, list(map(len, layout.able))) / demand,
@@ -66,12 +65,10 @@ def gauge(shop: Shop, request: Request) -> Callable[[Figures], dict[str, Any]]:
     compared = shop.is_identical and (not request.searching or "realized_reduction" in request.named)
     ends = _extremes(len(layout.means), round(layout.load, 14)) if compared else None
 
-    def measure(figures: Figures) -> dict[str, Any]:
+    def measure(figures: Congestion) -> Figures:
         metrics = waits_of(shop, figures.waits)
-        wait, service = (
-            metrics["waiting_time"],
-            layout.means[0] if layout.is_even else figures.working.sum(axis=0) / demand,
-        )
+        wait = metrics["waiting_time"]
+        service = layout.means[0] if layout.is_even else figures.working.sum(axis=0) / demand
         metrics |= {"flow_time": wait + service, "wip": figures.wip.sum(axis=0), **fixed}
         if ends:
             metrics["realized_reduction"] = (ends[0] - wait / layout.means[0]) / (ends[0] - ends[1])

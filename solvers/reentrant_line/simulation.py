@@ -1,14 +1,18 @@
-"""Simulation, with the derivatives of cost and service by every base stock and capacity."""
+"""Simulation, with the derivatives of cost and service by every base stock and capacity.
 
-from collections.abc import Mapping
+The derivatives are those of the simulated path itself (infinitesimal perturbation analysis). Cost is continuous along a
+path, so their means are unbiased. Service jumps, so it is first smoothed: the chance that a period is served is the
+demand's distribution function at the opening stock, and its slope is the density there.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.result import Answer, Estimate
 from solvers.core.answers.wording import figure
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.declaration.settings import Request
 from solvers.core.errors import UnstableError
 from solvers.core.methods.method import Method
@@ -53,7 +57,7 @@ class Run:
         for periods in (warmup % self.block, warmup - warmup % self.block):
             for tape in tapes(self.line, self.levels, demand, periods, self.block, before):
                 before = tape
-        total: Any = 0.0
+        total: float | Floats = 0.0
         for tape in tapes(self.line, self.levels, demand, horizon, self.block, before):
             total, before = total + self._observe(tape, before), tape
         return np.asarray(total / horizon)
@@ -94,14 +98,14 @@ class Run:
         slopes /= -len(slopes)
         return slopes
 
-    def measure(self, means: Floats) -> Mapping[str, Any]:
+    def measure(self, means: Floats) -> Figures:
         line, plant = self.line, self.line.plant
         products = [(product.name,) for product in plant.products]
         steps = [(product.name, step.name) for product, step in operations(plant)]
         sizes = [line.size] * 2 + [len(products)] * 3 + [line.size, len(line.pools)] * len(self._derivatives)
         stock, made, backorders, served, growth, *slopes = np.split(means, np.cumsum(sizes)[:-1])
         holding_cost, backorder_cost = line.holding_cost @ stock, line.backorder_cost @ backorders
-        metrics = {
+        metrics: Figures = {
             "cost": holding_cost + backorder_cost,
             "holding_cost": holding_cost,
             "backorder_cost": backorder_cost,
@@ -125,7 +129,7 @@ class Run:
         return {key("utilization", station.name): work[station.name] / station.capacity for station in stations}
 
 
-def _keyed(name: str, entities: list[Any], rows: Floats) -> dict[str, Floats]:
+def _keyed(name: str, entities: Sequence[tuple[str, ...]], rows: Floats) -> dict[str, Floats]:
     return {key(name, *each): row for each, row in zip(entities, rows, strict=True)}
 
 

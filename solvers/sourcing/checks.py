@@ -1,7 +1,7 @@
 """What each policy needs of the plant, and whether the plant can keep up in the long run."""
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import scipy
@@ -109,7 +109,7 @@ def heaviest_load(timeline: Timeline) -> tuple[float, list[int]]:
     if len(means) == 1:
         return float(1 / (1 / loads).sum()), [0]
     used = scipy.sparse.csr_array((loads, (source, shares)), shape=(len(capacity), len(shares)))
-    linprog: Any = scipy.optimize.linprog
+    linprog: Callable[..., scipy.optimize.OptimizeResult] = scipy.optimize.linprog
     found = linprog(
         np.append(np.zeros(len(shares)), 1),
         A_ub=scipy.sparse.hstack([used, scipy.sparse.csr_array(-np.ones((len(capacity), 1)))]),

@@ -1,12 +1,11 @@
 """The figures that every method reports, from the releases and from how each period ends."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.metric import Metric
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.notation.keys import entity
 from solvers.core.notation.units import MONEY, MONEY_RATE, SHARE, UNITS, UNITS_RATE
 from solvers.sourcing.timeline import Timeline
@@ -53,7 +52,7 @@ METRICS = (
 )
 
 
-def measure(timeline: Timeline, releases: Floats, served: Floats) -> dict[str, Any]:
+def measure(timeline: Timeline, releases: Floats, served: Floats) -> Figures:
     """Metrics from the releases by source, product and period, and from `served`: the stock, the chance of no backlog
     and the units met, each by product and period. Further axes are kept."""
     plant, count = timeline.plant, timeline.reported
@@ -61,7 +60,7 @@ def measure(timeline: Timeline, releases: Floats, served: Floats) -> dict[str, A
     sources, products = ([entity(each.name) for each in records] for records in (plant.sources, plant.products))
     periods = [str(period) for period in range(1, count + 1)]
 
-    def each(name: str, values: Floats, *axes: list[str]) -> dict[str, Any]:
+    def each(name: str, values: Floats, *axes: list[str]) -> Figures:
         keys = (f"{name}[{','.join(names)}]" for names in itertools.product(*axes))
         return dict(zip(keys, values.reshape(-1, *values.shape[len(axes) :]), strict=True))
 
@@ -69,7 +68,7 @@ def measure(timeline: Timeline, releases: Floats, served: Floats) -> dict[str, A
     holding = np.tensordot(timeline.holding[:, :count], stock, 2) / count
     volumes, demand = releases.sum(axis=(1, 2)) / count, timeline.means.sum(axis=1)
     filled = (met.sum(axis=1).T + (demand == 0)) / (demand + (demand == 0))
-    metrics = {
+    metrics: Figures = {
         "cost": production + holding,
         "production_cost": production,
         "holding_cost": holding,

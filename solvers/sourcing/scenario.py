@@ -5,7 +5,7 @@ that is left is charged for. Levels compare with the position: net stock and all
 """
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -194,7 +194,7 @@ class Sourcing(Scenario):
             )
         return self
 
-    def _timed(self) -> Iterator[tuple[str, Any]]:
+    def _timed(self) -> Iterator[tuple[str, object]]:
         for product in self.products:
             for field in ("demand", "holding_cost", "target_service_level", "target_fill_rate"):
                 yield product.path(field), getattr(product, field)

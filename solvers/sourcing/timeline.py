@@ -63,18 +63,18 @@ class Timeline:
         return np.array([[law.mean for law in self.demands(product, 0, self.reported)] for product in products], float)
 
     @cached_property
-    def worth(self) -> Floats:
+    def full_cost(self) -> Floats:
         """What the program charges for a release: its price, and holding from its arrival to the end.
 
         It is infinite for a release that cannot be made.
         """
         ahead = np.cumsum(self.holding[:, ::-1], axis=1)[:, ::-1]
-        worth = np.full(self.prices.shape, math.inf)
+        full_cost = np.full(self.prices.shape, math.inf)
         for source, lead in enumerate(self.leads):
             if (count := self.span - lead) > 0:
-                worth[source, :, :count] = self.prices[source, :, :count] + ahead[:, lead:]
-        worth[~self.makes] = math.inf
-        return worth
+                full_cost[source, :, :count] = self.prices[source, :, :count] + ahead[:, lead:]
+        full_cost[~self.makes] = math.inf
+        return full_cost
 
     @cached_property
     def units(self) -> Floats:

@@ -16,7 +16,7 @@ from solvers.spares.searches.enumeration import ENUMERATION, allocations
 from solvers.spares.searches.exchange import EXCHANGE
 from solvers.spares.searches.greedy import GREEDY
 from solvers.spares.searches.stocking import Stocking
-from solvers.spares.simulation import SIMULATION
+from solvers.spares.simulation.method import SIMULATION
 
 _QUICK_STATES = 60_000
 _QUICK_DESIGNS = 5_000

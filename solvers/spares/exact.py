@@ -1,7 +1,8 @@
 """The Markov chain of the whole fleet.
 
 A state holds the spares missing from the depot's shelf, the queue of backorders in their order, and each base's
-machines in repair and in transport.
+machines in repair and in transport. The rest of a base's machines are ready, and as many of those run as it needs.
+Backorders wait only while the shelf is empty, so the depot has the missing spares and the backorders to repair.
 """
 
 import math
@@ -11,9 +12,10 @@ import numpy as np
 import scipy
 
 from solvers.core.answers.result import Answer, known
-from solvers.core.arrays import Floats, Ints
+from solvers.core.arrays import Ints
 from solvers.core.declaration.settings import Request
-from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.compiled import inlined, lean, nested
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.markov.chains import Moves, States, add_move, explore
 from solvers.core.markov.stationary import stationary
 from solvers.core.methods.method import Method
@@ -24,7 +26,23 @@ from solvers.spares.scenario import Fleet, not_exponential
 
 MOST_STATES = 1_000_000
 _MISSING, _QUEUE, _FIRST = range(3)
-_MACHINES, _OWNED, _LOCAL, _SENT, _REPAIRERS, _REPAIR, _TRANSPORT = range(7)
+_LOCAL_FAILURE, _DEPOT_FAILURE, _LOCAL_REPAIR, _DELIVERY = range(4)
+
+
+class _Base(Struct):
+    machines: int
+    owned: int  # its machines and its spares
+    repairers: int
+    local_rate: float  # of one running machine's failures that are repaired at the base
+    depot_rate: float  # and of those that go to the depot
+    repair_rate: float
+    transport_rate: float  # 0 if a delivery takes no time
+
+
+class _Depot(NamedTuple):
+    spares: int
+    repairers: int
+    repair_rate: float
 
 
 class _Queues(NamedTuple):
@@ -75,24 +93,21 @@ def _queues(most: Ints) -> _Queues:
 
 def _solve(fleet: Fleet, request: Request) -> Answer:
     queues = _queues(np.array([base.owned if base.depot_share else 0 for base in fleet.bases]))
-    bases = np.array(
-        [
-            (
-                base.machines,
-                base.owned,
-                base.local_repair_share / base.mtbf.mean,
-                base.depot_share / base.mtbf.mean,
-                base.repairers,
-                1 / base.mttr.mean if base.mttr else 0,
-                1 / base.transport_time.mean if base.travel else 0,
-            )
-            for base in fleet.bases
-        ],
-        float,
+    bases = _Base.array(
+        (
+            base.machines,
+            base.owned,
+            base.repairers,
+            base.local_repair_share / base.mtbf.mean,
+            base.depot_share / base.mtbf.mean,
+            1 / base.mttr.mean if base.mttr else 0,
+            1 / base.transport_time.mean if base.travel else 0,
+        )
+        for base in fleet.bases
     )
-    depot = fleet.depot.base_stock, fleet.depot.repairers, 1 / fleet.depot_time
+    depot = _Depot(fleet.depot.base_stock, fleet.depot.repairers, 1 / fleet.depot_time)
     start = np.zeros(_FIRST + 2 * len(bases), np.int32)
-    chain = explore(start, lambda batch, moves: _expand(batch, moves, start.copy(), bases, queues, *depot), MOST_STATES)
+    chain = explore(start, lambda batch, moves: _expand(batch, moves, start.copy(), bases, queues, depot), MOST_STATES)
     law = stationary(chain.rates)
     owed = queues.owed[chain.states[:, _QUEUE]]
     away = owed + chain.states[:, _FIRST::2] + chain.states[:, _FIRST + 1 :: 2]
@@ -106,44 +121,60 @@ def _solve(fleet: Fleet, request: Request) -> Answer:
 
 
 @lean
-def _expand(
-    batch: States, moves: Moves, after: States, bases: Floats, queues: _Queues, spares: int, repairers: int, rate: float
-) -> None:
-    """The events are each base's four, and last a repair at the depot."""
+def _expand(batch: States, moves: Moves, after: States, bases: Structs[_Base], queues: _Queues, depot: _Depot) -> None:
+    """The events are each base's four, and last a repair at the depot. Each turns a copy of the state into `after`."""
     for source in range(len(batch)):
-        state = batch[source]
-        missing, queue, backorders = state[_MISSING], state[_QUEUE], 0
         for index in range(len(bases)):
-            backorders += queues.owed[queue, index]
-        for event in range(4 * len(bases) + 1):
-            for column in range(len(state)):
-                after[column] = state[column]
-            at_depot, kind = event == 4 * len(bases), event % 4
-            index = queues.oldest[queue] if at_depot else event // 4
-            base, shop, road = bases[index], _FIRST + 2 * index, _FIRST + 2 * index + 1
-            running = min(base[_MACHINES], base[_OWNED] - queues.owed[queue, index] - state[shop] - state[road])
-            if at_depot:
-                speed = rate * min(missing + backorders, repairers)
-                after[_QUEUE] = queues.shorter[queue]
-                after[_MISSING] -= backorders == 0
-                after[road] += backorders > 0 and base[_TRANSPORT] > 0
-            elif kind == 0:
-                speed = running * base[_LOCAL]
-                after[shop] += 1
-            elif kind == 1:
-                speed = running * base[_SENT]
-                if missing < spares:
-                    after[_MISSING] += 1
-                    after[road] += base[_TRANSPORT] > 0
-                else:
-                    after[_QUEUE] = queues.longer[queue, index]
-            elif kind == 2:
-                speed = min(state[shop], base[_REPAIRERS]) * base[_REPAIR]
-                after[shop] -= 1
-            else:
-                speed = state[road] * base[_TRANSPORT]
-                after[road] -= 1
-            add_move(moves, source, after, speed)
+            for event in range(4):
+                _copy(batch[source], after)
+                add_move(moves, source, after, _at_base(after, event, index, bases[index], queues, depot))
+        _copy(batch[source], after)
+        add_move(moves, source, after, _repair_at_depot(after, bases, queues, depot))
+
+
+@inlined
+def _copy(state: States, after: States) -> None:
+    for column in range(len(state)):
+        after[column] = state[column]
+
+
+@nested
+def _at_base(state: States, event: int, index: int, base: _Base, queues: _Queues, depot: _Depot) -> float:
+    """Carry out the event, and return its rate. Where that is 0, the state that is left means nothing."""
+    shop, road, queue = _FIRST + 2 * index, _FIRST + 2 * index + 1, state[_QUEUE]
+    in_shop, on_road = int(state[shop]), int(state[road])
+    running: int = min(base.machines, base.owned - queues.owed[queue, index] - in_shop - on_road)
+    if event == _LOCAL_FAILURE:
+        state[shop] += 1
+        return running * base.local_rate
+    if event == _DEPOT_FAILURE:
+        if state[_MISSING] < depot.spares:
+            state[_MISSING] += 1
+            state[road] += base.transport_rate > 0
+        else:
+            state[_QUEUE] = queues.longer[queue, index]
+        return running * base.depot_rate
+    if event == _LOCAL_REPAIR:
+        state[shop] -= 1
+        return min(in_shop, base.repairers) * base.repair_rate
+    state[road] -= 1
+    return on_road * base.transport_rate
+
+
+@nested
+def _repair_at_depot(state: States, bases: Structs[_Base], queues: _Queues, depot: _Depot) -> float:
+    """The machine goes to the base that has waited longest, or else on the shelf. It returns the rate."""
+    queue, backorders = state[_QUEUE], 0
+    for index in range(len(bases)):
+        backorders += queues.owed[queue, index]
+    broken: int = state[_MISSING] + backorders
+    if backorders:
+        oldest = queues.oldest[queue]
+        state[_QUEUE] = queues.shorter[queue]
+        state[_FIRST + 2 * oldest + 1] += bases[oldest].transport_rate > 0
+    else:
+        state[_MISSING] -= 1
+    return depot.repair_rate * min(broken, depot.repairers)
 
 
 def _objection(fleet: Fleet) -> str | None:

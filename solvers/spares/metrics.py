@@ -1,14 +1,13 @@
 """The figures that every method reports, from the same few observations of each base."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.metric import RATE_TOLERANCE, Metric
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import MACHINES, MONEY, SHARE
 from solvers.spares.scenario import DEPOT, Fleet, Stocks
@@ -62,7 +61,7 @@ class Gauge:
         self._loads = {key("repair_load", base.name): base.repair_load for base in bases}
         self._loads["depot_repair_load"] = fleet.depot_load
 
-    def __call__(self, observations: Floats, stocks: Stocks | None = None) -> dict[str, Any]:
+    def __call__(self, observations: Floats, stocks: Stocks | None = None) -> Figures:
         count = len(self._weights)
         return {
             "availability": self._weights @ observations[:count],

@@ -93,12 +93,12 @@ class Lattice:
         onward = {tree.delivery: np.zeros(len(self.waits[-1].chances))}
         for joint in tree.joints:
             wait = self.waits[joint]
-            worth = (onward.pop(joint) - weights[joint] * self.step) * wait.chances
+            by_log_chance = (onward.pop(joint) - weights[joint] * self.step) * wait.chances
             for index in tree.inputs[joint]:
                 finish, own, (first, masses, density) = self._finishes[index], self.waits[index], self._durations[index]
                 shared = finish.chances[wait.first - finish.first :]
                 effects = np.zeros(len(own.chances) + len(masses))
-                effects[wait.first - first :][: len(shared)] = worth[: len(shared)] / shared
+                effects[wait.first - first :][: len(shared)] = by_log_chance[: len(shared)] / shared
                 slope = effects @ convolve(own.masses, density)
                 slopes[joint] += slope
                 slopes[index] -= slope

@@ -59,6 +59,11 @@ def first_plan(order: Assembly) -> Floats:
 
 
 def _price(tree: Tree, plan: Priced, joint: int, bounds: Floats, marked_up: bool) -> float:
+    """The price p of delay for the group that feeds `joint`: the root of p = P·Pr(late) - H.
+
+    P and H are the price and the holding cost of the group after it. Pr(late) is the chance that this later group
+    misses its target, over the delays that the price p leads to. If no price pays, the group after that one is asked.
+    """
     group, target = tree.inputs[joint], plan.starts[joint]
     holding = sum(tree.holding[index] for index in group)
     lowest, after = _LEAST_MARGIN * holding, tree.feeds[joint]

@@ -1,42 +1,63 @@
 """The best starts of one group, against a target time and a price for missing it (Axsäter 2005, section 3).
 
-The cost is convex, and least where each operation is the last, and late, with the chance of its holding cost over
-the price. Starts are moved there one at a time, and then all together: alone they crawl when the price is low.
+Operation i starts at t[i], takes the random time T[i], and costs h[i] for each time unit from its start until the whole
+group is needed. Up to a constant, the group's cost is
+
+    price · E[max(0, max(t[i] + T[i]) - target)] - Σ h[i]·t[i].
+
+That is convex, and least where each operation is the last, and late, with the chance h[i] / price: its *share*. Starts
+are moved there one at a time, and then all together, since alone they crawl when the price is low. The chances are
+integrated over *cells* of the delay, whose `edges` count from the target.
 """
 
 import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from solvers.assembly.tree import Tree
-from solvers.core.arrays import Floats, Row, Rows
+from solvers.core.arrays import Floats
 from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.watch import checkpoint
 
 FINE_CELLS = 400
 _FINE_TOLERANCE = 1e-6
 _MOST_SWEEPS = 200
 _MOST_STEPS = 60
-_TIME, _LONGER, _OVERRUN = range(3)
-# `first` and `last` are rows of the packed curves, and `least` is the shortest usual duration.
-MEMBER = np.dtype(
-    [
-        *((name, "i8") for name in ("first", "last")),
-        *((name, "f8") for name in ("spread", "least", "share", "start", "low", "high", "before")),
-        ("moves", "?"),
-    ],
-    align=True,
-)
+
+
+class Knot(Struct):
+    """A point of a duration's `Curve`."""
+
+    time: float
+    longer: float
+    overrun: float
+
+
+class Member(Struct):
+    """An operation in its group."""
+
+    first: int  # its curve's first and last knot in the table
+    last: int
+    spread: float
+    least: float  # the shortest usual duration
+    share: float
+    start: float
+    low: float  # the bounds on its start
+    high: float
+    before: float  # its start when this sweep began
+    moves: bool  # it takes part in the move that is being made
 
 
 @lru_cache(maxsize=4)
-def packed(tree: Tree, most_rows: int = 10**6) -> tuple[Floats, Rows]:
+def packed(tree: Tree, most_rows: int = 10**6) -> tuple[Structs[Knot], Structs[Member]]:
     """All the durations in one table, and a member's record for each operation. Fewer rows are quicker to search."""
     parts = [np.column_stack([each.times, each.longer, each.overrun]) for each in tree.curves]
     parts = [part[np.linspace(0, len(part) - 1, min(len(part), most_rows)).round().astype(int)] for part in parts]
-    table, members, sizes = np.concatenate(parts), np.zeros(tree.delivery, MEMBER), np.array([*map(len, parts)])
+    members, sizes = Member.zeros(tree.delivery), np.array([*map(len, parts)])
+    table = Knot.zeros(sizes.sum())
+    table["time"], table["longer"], table["overrun"] = np.concatenate(parts).T
     members["first"], members["last"] = np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1
     members["spread"] = [each.spread for each in tree.curves]
     members["least"] = [each.usual[0] for each in tree.curves]
@@ -56,11 +77,11 @@ def cell_edges(tree: Tree, group: list[int], count: int) -> Floats:
 def best_starts(tree: Tree, group: list[int], target: float, price: float, low: Floats, high: Floats) -> Floats:
     """The group's cheapest starts, between `low` and `high`."""
     table, everyone = packed(tree)
-    members = everyone[group]
+    members = everyone[np.array(group)]
     members["share"], members["low"], members["high"] = np.take(tree.holding, group) / price, low, high
     members["start"] = np.clip(target - tree.means[group], low, high)
-    room = np.empty((len(group) + 2, FINE_CELLS))
-    settle(table, members, target, cell_edges(tree, group, FINE_CELLS), room, _FINE_TOLERANCE)
+    scratch = np.empty((len(group) + 2, FINE_CELLS))
+    settle(table, members, target, cell_edges(tree, group, FINE_CELLS), scratch, _FINE_TOLERANCE)
     return np.array(members["start"])
 
 
@@ -91,31 +112,33 @@ def chance_done(tree: Tree, group: list[int], starts: Floats, times: Floats) -> 
 
 
 @lean
-def settle(table: Floats, members: Rows, target: float, edges: Floats, room: Floats, tolerance: float) -> None:
-    """Move each member's `start` to its best. `room` has a row for each member and two more, and a column a cell."""
+def settle(
+    table: Structs[Knot], members: Structs[Member], target: float, edges: Floats, scratch: Floats, tolerance: float
+) -> None:
+    """Move each member's `start` to its best. `scratch` has a row for each member and two more, and a column a cell."""
     count, cells = len(members), len(edges) - 1
     for index in range(count):
         # Nothing is gained by ending before an operation that is sure to be late.
         target = max(target, members[index].low + members[index].least)
-    behind, others = room[count], room[count + 1]
+    behind, others = scratch[count], scratch[count + 1]
     for _ in range(_MOST_SWEEPS):
         # Row i is the chance, in each cell, that the members after i have finished; `behind`, those before it.
         for cell in range(cells):
-            room[count - 1, cell] = behind[cell] = 1.0
+            scratch[count - 1, cell] = behind[cell] = 1.0
         for index in range(count - 1, 0, -1):
-            _times_done(table, members[index], target, edges, room[index], room[index - 1])
+            _multiply_by_done(table, members[index], target, edges, scratch[index], scratch[index - 1])
         free = 0
         for index in range(count):
             member = members[index]
             member.before, member.moves = member.start, member.low < member.high
             if member.moves:
                 for cell in range(cells):
-                    others[cell] = behind[cell] * room[index, cell]
+                    others[cell] = behind[cell] * scratch[index, cell]
                 _move(table, members[index : index + 1], target, edges, others, tolerance)
             member.moves = member.low < member.start < member.high
             free += member.moves
             if index < count - 1:
-                _times_done(table, member, target, edges, behind, behind)
+                _multiply_by_done(table, member, target, edges, behind, behind)
         if free > 1:
             _move_together(table, members, target, edges, others, tolerance)
         moved = 0.0
@@ -126,17 +149,21 @@ def settle(table: Floats, members: Rows, target: float, edges: Floats, room: Flo
 
 
 @lean
-def _move_together(table: Floats, members: Rows, target: float, edges: Floats, room: Floats, tolerance: float) -> None:
+def _move_together(
+    table: Structs[Knot], members: Structs[Member], target: float, edges: Floats, scratch: Floats, tolerance: float
+) -> None:
     for cell in range(len(edges) - 1):
-        room[cell] = 1.0
+        scratch[cell] = 1.0
     for index in range(len(members)):
         if not members[index].moves:
-            _times_done(table, members[index], target, edges, room, room)
-    _move(table, members, target, edges, room, tolerance)
+            _multiply_by_done(table, members[index], target, edges, scratch, scratch)
+    _move(table, members, target, edges, scratch, tolerance)
 
 
 @lean
-def _move(table: Floats, members: Rows, target: float, edges: Floats, others: Floats, tolerance: float) -> None:
+def _move(
+    table: Structs[Knot], members: Structs[Member], target: float, edges: Floats, others: Floats, tolerance: float
+) -> None:
     """Shift the members that move until they are last and late as often as their shares say."""
     share, step, earliest, latest = 0.0, math.inf, -math.inf, math.inf
     for index in range(len(members)):
@@ -169,13 +196,16 @@ def _move(table: Floats, members: Rows, target: float, edges: Floats, others: Fl
 
 
 @lean
-def _last_and_late(table: Floats, members: Rows, target: float, edges: Floats, others: Floats) -> float:
+def _last_and_late(
+    table: Structs[Knot], members: Structs[Member], target: float, edges: Floats, others: Floats
+) -> float:
+    """The chance that one of the moving members ends last, and late. `others` is that the rest are done, by cell."""
     total = before = 0.0
     for edge in range(len(edges)):
         done = 1.0
         for index in range(len(members)):
             if members[index].moves:
-                done *= 1 - _past(table, members[index], target + edges[edge])[0]
+                done *= 1 - _running_past(table, members[index], target + edges[edge])[0]
         if edge:
             total += (done - before) * others[edge - 1]
         if (before := done) > 1 - 1e-9:
@@ -184,26 +214,28 @@ def _last_and_late(table: Floats, members: Rows, target: float, edges: Floats, o
 
 
 @lean
-def _times_done(table: Floats, member: Row, target: float, edges: Floats, chances: Floats, product: Floats) -> None:
+def _multiply_by_done(
+    table: Structs[Knot], member: Member, target: float, edges: Floats, chances: Floats, product: Floats
+) -> None:
     """Multiply `chances` by the member's mean chance of having finished, over each cell."""
-    before = _past(table, member, target)[1]
+    before = _running_past(table, member, target)[1]
     for cell in range(len(edges) - 1):
-        overrun = _past(table, member, target + edges[cell + 1])[1]
+        overrun = _running_past(table, member, target + edges[cell + 1])[1]
         product[cell] = chances[cell] * (1 - (before - overrun) / (edges[cell + 1] - edges[cell]))
         before = overrun
 
 
 @lean
-def _past(table: Any, member: Row, time: float) -> tuple[float, float]:
+def _running_past(table: Structs[Knot], member: Member, time: float) -> tuple[float, float]:
     """The chance that the member runs past `time`, and its mean overrun."""
     low, high, length = member.first, member.last, time - member.start
-    if length >= table[high, _TIME]:
+    if length >= table[high].time:
         return 0.0, 0.0
-    if length <= table[low, _TIME]:
-        return 1.0, table[low, _OVERRUN] + table[low, _TIME] - length
+    if length <= table[low].time:
+        return 1.0, table[low].overrun + table[low].time - length
     while high - low > 1:
         middle = (low + high) >> 1
-        low, high = (middle, high) if table[middle, _TIME] <= length else (low, middle)
-    left = table[high, _TIME] - length
-    slope = (table[low, _LONGER] - table[high, _LONGER]) / (table[high, _TIME] - table[low, _TIME])
-    return table[high, _LONGER] + slope * left, table[high, _OVERRUN] + left * (table[high, _LONGER] + slope * left / 2)
+        low, high = (middle, high) if table[middle].time <= length else (low, middle)
+    before, after = table[low], table[high]
+    left, slope = after.time - length, (before.longer - after.longer) / (after.time - before.time)
+    return after.longer + slope * left, after.overrun + left * (after.longer + slope * left / 2)

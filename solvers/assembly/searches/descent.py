@@ -34,19 +34,20 @@ def cost_under(tree: Tree, plan: Floats, step: float | None = None) -> float:
 
 def descend(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
     """The cheapest plan near this one. A start so early that it never binds has no slope, so it gets a second try."""
-    plan = _downhill(tree, plan, low, high)
+    plan = _quasi_newton(tree, plan, low, high)
     lattice = Lattice(tree, np.append(plan, 0.0), first_step(tree))
     lifted = plan.copy()
     for index, wait in enumerate(lattice.waits[:-1]):
         if wait.first or (len(wait.chances) and wait.chances[0] < _IDLE):
             lifted[index] += lattice.step * (wait.first + np.searchsorted(wait.chances, _BINDING))
     if ((lifted := np.minimum(lifted, high)) > plan).any():
-        plan = min(plan, _downhill(tree, lifted, low, high), key=lambda each: cost_under(tree, each))
-    return _cornered(tree, plan, low, high)
+        plan = min(plan, _quasi_newton(tree, lifted, low, high), key=lambda each: cost_under(tree, each))
+    return _snapped_to_corners(tree, plan, low, high)
 
 
-def _downhill(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
-    step, worth = first_step(tree), weights(tree)
+def _quasi_newton(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
+    """Bounded L-BFGS on the lattice's cost, with each start scaled by about how sharply the cost curves in it."""
+    step, cost_weights = first_step(tree), weights(tree)
     floor = tree.tightened(low)
     low, first_delivery = np.minimum(floor[:-1], high), floor[-1]
     # A constant duration should end just when it is needed, so it moves with the operation that it feeds.
@@ -73,7 +74,7 @@ def _downhill(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
     def cost(scaled: Floats) -> tuple[float, Floats]:
         checkpoint()
         lattice = Lattice(tree, filled(scaled * scale), step)
-        slopes = lattice.slopes(worth)
+        slopes = lattice.slopes(cost_weights)
         for index in reversed(tied):
             slopes[tree.feeds[index]] += slopes[index]
         return float(cost_of(tree, lattice.mean_starts())) / size, slopes[free] * scale / size
@@ -90,7 +91,7 @@ def _downhill(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
     return filled(found.x * scale)[:-1]
 
 
-def _cornered(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
+def _snapped_to_corners(tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
     """Allow a duration with few values exactly one of them, where the descent came close to that."""
     step, old, new = first_step(tree), np.append(plan, 0.0), np.append(plan, 0.0)
     for index in tree.backwards:

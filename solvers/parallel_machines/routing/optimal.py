@@ -1,12 +1,16 @@
 """The routing that gives the shortest flow time, by policy iteration on queues that are cut off far out.
 
-A job goes where it adds least to the future count of jobs in the shop. A full queue is never chosen while another
-has room, or the policy would learn to lose jobs.
+By Little's law that is the routing with the fewest jobs in the shop. A rule with the generator Q has the mean count g
+and the relative values v that solve jobs(x) + Qv(x) = g. The next rule sends each job to the machine whose longer queue
+has the lowest v, and never has a higher g. A full queue is never chosen while another has room, or the policy would
+learn to lose jobs.
 """
+
+from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,7 +21,7 @@ from solvers.core.errors import RefusalError
 from solvers.core.markov.stationary import Stationary, stationary
 from solvers.core.watch import checkpoint
 from solvers.parallel_machines.balance import bottleneck
-from solvers.parallel_machines.layout import Figures, Layout, joining
+from solvers.parallel_machines.layout import Congestion, Layout, joining
 from solvers.parallel_machines.scenario import JOBS, Shop, not_exponential
 
 MOST_STATES = 400_000
@@ -34,7 +38,7 @@ class Routing(NamedTuple):
     """`values` has an axis for each queue: the jobs to come from that state, against an empty shop."""
 
     values: Floats
-    figures: Figures
+    figures: Congestion
     law: Stationary
     settled: bool
 
@@ -93,16 +97,18 @@ def _iterate(layout: Layout, sizes: Ints) -> Routing:
     law = stationary(rates)
     work = law.probabilities[:, None] * states * means
     waits = {able: np.vdot(joining(scores, able, TIE), work) for able in set(layout.able)}
-    figures = Figures(
+    figures = Congestion(
         np.array([waits[able] for able in layout.able]), law.probabilities @ states, law.probabilities @ (states > 0)
     )
     return Routing(values.reshape(sizes), figures, law, settled)
 
 
-def _evaluate(rates: Any, jobs: Floats, guess: Floats, direct: bool) -> tuple[float, Floats, bool]:
+def _evaluate(
+    rates: scipy.sparse.csr_array[np.float64], jobs: Floats, guess: Floats, direct: bool
+) -> tuple[float, Floats, bool]:
     """A policy's mean count of jobs and its values. The mean takes the place of the empty shop's value, which is 0."""
-    linalg: Any = scipy.sparse.linalg
-    balance = (scipy.sparse.diags_array(rates.sum(axis=1)) - rates).tocsc()
+    linalg = scipy.sparse.linalg
+    balance: scipy.sparse.csc_array[np.float64] = (scipy.sparse.diags_array(rates.sum(axis=1)) - rates).tocsc()
     equations = scipy.sparse.hstack([scipy.sparse.csc_array(np.ones((len(jobs), 1))), balance[:, 1:]], format="csr")
     if direct:
         found = linalg.spsolve(equations.tocsc(), jobs)

@@ -1,4 +1,8 @@
-"""Routing at random by fixed shares, under which the machines are separate M/G/1 queues."""
+"""Routing at random by fixed shares, under which the machines are separate M/G/1 queues.
+
+A machine with the load u has the mean wait r·u / (1 - u), where r is the mean residual process time (Pollaczek and
+Khinchine). The jobs that wait there are convex in its inflow, so the best shares make the slopes equal.
+"""
 
 import numpy as np
 import scipy
@@ -8,7 +12,7 @@ from solvers.core.arrays import Floats
 from solvers.core.errors import UnstableError
 from solvers.core.notation.units import SHARE
 from solvers.parallel_machines.balance import FULL, confined, spread
-from solvers.parallel_machines.layout import Figures, Flags
+from solvers.parallel_machines.layout import Congestion, Flags
 from solvers.parallel_machines.scenario import Shop
 
 
@@ -33,10 +37,10 @@ def loads_of(shop: Shop, shares: Floats) -> Floats:
     return np.asarray(np.array(shop.layout.rates) @ shares * shop.layout.means)
 
 
-def static_figures(shop: Shop, shares: Floats) -> Figures:
+def static_figures(shop: Shop, shares: Floats) -> Congestion:
     inflows, loads = np.array(shop.layout.rates) @ shares, loads_of(shop, shares)
     waits = _waits(shop, inflows)
-    return Figures(shares @ waits, inflows * waits + loads, loads)
+    return Congestion(shares @ waits, inflows * waits + loads, loads)
 
 
 def check_shares(shop: Shop) -> None:

@@ -1,4 +1,8 @@
-"""Tooling for a shop too large to enumerate. The shared queue finds good toolings, and the study's method decides."""
+"""Tooling for a shop too large to enumerate.
+
+From several starts, the shared queue takes any change of tools that shortens its waits, until none does. The study's
+method then picks among these toolings, and tries the changes to the winner that the shared queue thinks best.
+"""
 
 import itertools
 from collections.abc import Iterator

@@ -1,14 +1,21 @@
 """The two threshold models, in which no queue exceeds the shortest by more than its threshold.
 
-Where a move would break that rule, the lower model kills or rejects a job and the upper model blocks a departure or
-adds jobs. A state is a level, the shortest queue, and a phase, each queue's excess over it. Phases that differ by a
-swap of interchangeable machines are merged.
+Two moves would break that rule: an arrival at a queue that is at its threshold, and a departure from the shortest queue
+while another is. The lower model rejects the first, and at the second kills a job in each such queue. The upper model
+adds a job to each shortest queue at the first, and blocks the second. On identical machines, the true waits lie between
+theirs (van Houtum, Adan, Wessels and Zijm 2001, section 3).
+
+A state is a *level*, the shortest queue, and a *phase*, each queue's excess over it. The level moves by at most one,
+and the rates do not depend on it above 0, so each model is a quasi-birth-death chain. Phases that differ by a swap of
+interchangeable machines are merged.
 """
+
+from __future__ import annotations
 
 import itertools
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
@@ -18,9 +25,10 @@ from solvers.core.errors import TooLargeError
 from solvers.core.markov.qbd import Blocks, drift, solve_endless
 from solvers.core.markov.stationary import TRUSTED_RESIDUAL, stationary
 from solvers.core.watch import checkpoint
-from solvers.parallel_machines.layout import Figures, Layout, Machines, joining
+from solvers.parallel_machines.layout import Congestion, Layout, Machines, joining
 
 Thresholds = tuple[int, ...]
+Sparse: TypeAlias = "scipy.sparse.csr_array[np.float64]"
 
 MOST_PHASES = 60_000
 MOST_MACHINES = 20
@@ -33,7 +41,7 @@ _LEFT_OUT = 1e-7
 class Solved(NamedTuple):
     """`redirections` is the rate of the moves that each machine's threshold changes."""
 
-    figures: Figures
+    figures: Congestion
     redirections: Floats
 
 
@@ -104,7 +112,7 @@ def solve_truncated(layout: Layout, thresholds: Thresholds, upper: bool) -> Solv
         count: np.mean([(joining(phases, able) * jobs * means).sum() for able in _swaps(twins, count)])
         for count in set(counts)
     }
-    return Solved(Figures(np.array([waits[count] for count in counts]), wip, working), redirections)
+    return Solved(Congestion(np.array([waits[count] for count in counts]), wip, working), redirections)
 
 
 def _counts(twins: tuple[Machines, ...], layout: Layout) -> list[tuple[int, ...]]:
@@ -135,7 +143,7 @@ def _phases(twins: tuple[Machines, ...], thresholds: Thresholds) -> Ints:
 
 def _blocks(
     layout: Layout, twins: tuple[Machines, ...], limits: Ints, phases: Ints, arrivals: Floats, upper: bool
-) -> list[Any]:
+) -> list[Sparse]:
     """The sparse rates to the level below, within a level, and to the level above."""
     places = np.cumprod(np.append(1, limits[:-1] + 1))
     codes, at_limit, shortest = phases @ places, phases == limits, phases == 0
@@ -158,7 +166,7 @@ def _blocks(
     return [scipy.sparse.csr_array((rates[kind], (sources[kind], targets[kind])), shape=shape) for kind in kinds]
 
 
-def _law(blocks: list[Any], levels: int, thresholds: Thresholds, upper: bool) -> _Law | None:
+def _law(blocks: list[Sparse], levels: int, thresholds: Thresholds, upper: bool) -> _Law | None:
     """Few phases are solved with no end to the levels. Many are quicker as one sparse chain, cut where nothing is."""
     down, within, up = blocks
     count = down.shape[0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Ints
 from solvers.core.errors import TooLargeError
-from solvers.parallel_machines.layout import Figures, Layout
+from solvers.parallel_machines.layout import Congestion, Layout
 from solvers.parallel_machines.shortest_queue.truncation import MOST_WORK, Solved, solve_truncated, work
 
 _MARGIN, _SELDOM = 0.6, 0.02
@@ -20,8 +20,8 @@ _MARGIN, _SELDOM = 0.6, 0.02
 class Bracket(NamedTuple):
     """`gap` is the widest between a product's two waits, and infinite where no upper model was stable."""
 
-    lower: Figures
-    upper: Figures
+    lower: Congestion
+    upper: Congestion
     thresholds: Ints
     gap: float
 
@@ -32,7 +32,7 @@ def bracket(
     """The models within `gap` of each other, or as near as the work allows. With `queues`, their lengths agree too."""
     count, widest = len(layout.means), 0.0
     thresholds = np.array(start or [1] * count, np.int64)
-    sides = [Figures(np.zeros(len(layout.rates)), np.zeros(count), np.zeros(count)) for _ in range(2)]
+    sides = [Congestion(np.zeros(len(layout.rates)), np.zeros(count), np.zeros(count)) for _ in range(2)]
     for machines, products, part in layout.parts():
         if all(len(able) == 1 for able in part.streams):
             found = Bracket(separate := separate_queues(part), separate, thresholds[machines], 0.0)
@@ -44,7 +44,7 @@ def bracket(
     return Bracket(sides[0], sides[1], thresholds, widest)
 
 
-def separate_queues(layout: Layout) -> Figures:
+def separate_queues(layout: Layout) -> Congestion:
     """M/M/1 queues, where only products with no demand have a choice."""
     means, streams = np.array(layout.means), layout.streams
     loads = means * [streams.get((machine,), 0.0) for machine in range(len(means))]
@@ -55,13 +55,13 @@ def separate_queues(layout: Layout) -> Figures:
         all_busy, behind = loads[able].prod(), 1 - np.outer(nodes + 1, 1 - loads[able]) / 2
         wins = (1 - loads[able]) * (weights / 2 @ (behind.prod(axis=1, keepdims=True) / behind))
         waits.append(all_busy / (1 - all_busy) ** 2 * (wins @ means[able]))
-    return Figures(np.array(waits), loads / (1 - loads), loads)
+    return Congestion(np.array(waits), loads / (1 - loads), loads)
 
 
 def _widened(layout: Layout, wanted: float, thresholds: Ints, most_work: float, queues: bool) -> Bracket:
     for group in map(list, layout.twins()):
         thresholds[group] = thresholds[group].max()
-    nothing = Figures(np.zeros(len(layout.rates)), np.zeros(len(thresholds)), np.zeros(len(thresholds)))
+    nothing = Congestion(np.zeros(len(layout.rates)), np.zeros(len(thresholds)), np.zeros(len(thresholds)))
     found, decay, before = Bracket(nothing, nothing, thresholds, math.inf), np.ones(len(thresholds)), None
     while found.gap > wanted and work(layout, limits := tuple(thresholds.tolist())) <= most_work:
         try:

@@ -31,6 +31,10 @@ _FADED = 1e-9
 
 
 class Layout(NamedTuple):
+    """The arrays of a `Line` and its `Levels`. Operation i belongs to product p and pool k; period t has row t + 1 of
+    y.
+    """
+
     rule: int
     product_starts: Positions
     pool_starts: Positions
@@ -41,7 +45,8 @@ class Layout(NamedTuple):
 
 
 @inlined
-def _wishes(line: Layout, demand: Floats, y: Floats, t: int, a: Floats, f: Floats) -> None:
+def _wanted_and_feasible(line: Layout, demand: Floats, y: Floats, t: int, a: Floats, f: Floats) -> None:
+    """Fill in a and f for period t."""
     z = line.base_stock
     for p in range(len(demand)):
         first, d = line.product_starts[p], demand[p, t]
@@ -117,7 +122,7 @@ def advance(line: Layout, demand: Floats, y: Floats, marks: Floats, finished: Fl
     """
     a, f = np.empty(len(total)), np.empty(len(total))
     for t in range(len(marks)):
-        _wishes(line, demand, y, t, a, f)
+        _wanted_and_feasible(line, demand, y, t, a, f)
         for k in range(len(line.capacity)):
             marks[t, k] = _ration(line, k, a, f, marks[t - 1, k] if t else _ROOM)
         for i in range(len(total)):
@@ -129,20 +134,23 @@ def advance(line: Layout, demand: Floats, y: Floats, marks: Floats, finished: Fl
 
 @inlined
 def _price(line: Layout, k: int, mark: float, a: Floats, f: Floats, w: Floats) -> float:
+    """What one more unit of capacity saves in a full pool: w per unit of work, over the members that would get it."""
     if line.rule == PRIORITY:
         cut = line.members[int(mark)]
         return float(w[cut] / line.load[cut])
-    worth, work = 0.0, 0.0
+    saving, work = 0.0, 0.0
     for j in range(line.pool_starts[k], line.pool_starts[k + 1]):
         i = line.members[j]
         weight = f[i] if line.rule == LINEAR_SCALING else 1.0 * ((a[i] - mark > 0) & (a[i] - mark <= f[i]))
-        worth += weight * w[i]
+        saving += weight * w[i]
         work += weight * line.load[i]
-    return worth / work if work else 0.0
+    return saving / work if work else 0.0
 
 
 @inlined
-def _unration(line: Layout, k: int, mark: float, price: float, a: Floats, f: Floats, w: Floats, by_f: Floats) -> None:
+def _differentiate_rationing(
+    line: Layout, k: int, mark: float, price: float, a: Floats, f: Floats, w: Floats, by_f: Floats
+) -> None:
     """In a full pool, turn `w` into the derivative by `a`, and set the derivative by `f`."""
     for j in range(line.pool_starts[k], line.pool_starts[k + 1]):
         i = line.members[j]
@@ -192,7 +200,7 @@ def sweep(
                 w[i] += steady[i]
         if row == 0 or (len(slopes) == 0 and row % 8 == 0 and _largest(w) <= faded):
             return
-        _wishes(line, demand, y, row - 1, a, f)
+        _wanted_and_feasible(line, demand, y, row - 1, a, f)
         for i in range(len(w)):
             by_f[i] = -w[i]
         for k in range(len(line.capacity)):
@@ -200,7 +208,7 @@ def sweep(
             if mark != _ROOM:
                 price = _price(line, k, mark, a, f, w)
                 by_capacity[k] -= price
-                _unration(line, k, mark, price, a, f, w, by_f)
+                _differentiate_rationing(line, k, mark, price, a, f, w, by_f)
         # Where the stock in front was the limit, part goes to the step before. A first step is never so limited.
         passed = 0.0
         for i in range(len(w) - 1, -1, -1):

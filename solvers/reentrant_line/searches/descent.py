@@ -1,4 +1,8 @@
-"""Base stocks and slots by descent along a fixed demand path."""
+"""Base stocks and slots by descent along a fixed demand path.
+
+On one path the cost is an ordinary function of the levels, with exact derivatives (sample average approximation). It is
+not convex, so several starts are screened on a short path, and the best is followed down on a long one.
+"""
 
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search

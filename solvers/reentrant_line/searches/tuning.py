@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy
@@ -50,6 +49,10 @@ class Plan:
     @property
     def value(self) -> float:
         return self.costed.value
+
+
+# Runs a numerical method on the function that it is given.
+Minimizer = Callable[[Callable[[Floats], Plan]], None]
 
 
 class Tuner:
@@ -148,8 +151,17 @@ class Tuner:
             scale = _SCALE / start.value
             return scale * plan.value, scale * self.coordinates.gradient(plan.point, plan.costed.gradient)
 
-        options = {"ftol": 2e-6, "gtol": 0, "maxls": 6, "maxcor": 20}
-        best = self._minimize(tape, start, most, objective, method="L-BFGS-B", jac=True, options=options)
+        def minimize(plan_at: Callable[[Floats], Plan]) -> None:
+            scipy.optimize.minimize(  # type: ignore[call-overload]
+                lambda point: objective(plan_at(point)),
+                start.point,
+                method="L-BFGS-B",
+                jac=True,
+                bounds=self.coordinates.box,
+                options={"ftol": 2e-6, "gtol": 0, "maxls": 6, "maxcor": 20},
+            )
+
+        best = self._best_met(tape, start, most, minimize, differentiate=True)
         late_gain = min(values[: 2 * most // 3], default=best.value) - best.value
         self.unfinished = len(values) >= most and late_gain > self.problem.request.simulation.precision * best.value
         return best
@@ -164,23 +176,32 @@ class Tuner:
             for value, (_, high) in zip(start.point, self.coordinates.box, strict=True)
         ]
         simplex = np.vstack([start.point, start.point + _POLISH_REACH * np.diag(upward)])
-        options = {"initial_simplex": simplex, "xatol": _POLISH_REACH / 5, "fatol": 1e-4 * start.value}
-        most = min(self.steps_for(self.long, effort), _POLISH_STEPS * count)
-        return self._minimize(self.long, start, most, lambda plan: plan.value, method="Nelder-Mead", options=options)
 
-    def _minimize(self, tape: Tape, start: Plan, most: int, read: Callable[[Plan], Any], **how: Any) -> Plan:
-        """The best plan that the method meets, which at a kink need not be its last."""
+        def minimize(plan_at: Callable[[Floats], Plan]) -> None:
+            scipy.optimize.minimize(  # type: ignore[call-overload]
+                lambda point: plan_at(point).value,
+                start.point,
+                method="Nelder-Mead",
+                bounds=self.coordinates.box,
+                options={"initial_simplex": simplex, "xatol": _POLISH_REACH / 5, "fatol": 1e-4 * start.value},
+            )
+
+        most = min(self.steps_for(self.long, effort), _POLISH_STEPS * count)
+        return self._best_met(self.long, start, most, minimize, differentiate=False)
+
+    def _best_met(self, tape: Tape, start: Plan, most: int, minimize: Minimizer, differentiate: bool) -> Plan:
+        """The best of at most `most` plans that a method asks about, which at a kink need not be its last."""
         best, stop = start, self.tried + most
 
-        def objective(point: Floats) -> Any:
+        def plan_at(point: Floats) -> Plan:
             nonlocal best
             if self.tried >= stop or self.spent:
                 raise BudgetSpentError
-            plan = self.cost(tape, start.line, start.orders, point, "jac" in how)
+            plan = self.cost(tape, start.line, start.orders, point, differentiate)
             best = plan if plan.value < best.value else best
-            return read(plan)
+            return plan
 
         if len(start.point) and math.isfinite(start.value) and start.value > 0:
             with contextlib.suppress(BudgetSpentError):
-                scipy.optimize.minimize(objective, start.point, bounds=self.coordinates.box, **how)
+                minimize(plan_at)
         return best

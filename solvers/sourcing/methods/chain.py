@@ -18,7 +18,7 @@ from solvers.core.markov.stationary import Stationary, stationary
 from solvers.core.probability.laws import support
 from solvers.core.watch import checkpoint
 from solvers.sourcing.checks import usable_capacity
-from solvers.sourcing.policies.rules import Desk, Rule, decide, desk_for, rule_for, usual_stock
+from solvers.sourcing.policies.rules import Decision, Rule, decide, new_decision, rule_for, usual_stock
 from solvers.sourcing.timeline import Timeline
 from solvers.sourcing.totals import on_arrival, running, service
 
@@ -48,6 +48,7 @@ class Chain:
         self.most = min(MOST_STATES, _MOST_NUMBERS // self.width)
 
     def long_run(self) -> LongRun:
+        """Explore the states before and after a period's releases in turn, and solve the chain on those after."""
         before, after = StateIndex(self.width), StateIndex(self.width + 1)
         start = usual_stock(self.rule)[0]
         before.number(self._whole(np.eye(1, self.width) * start))
@@ -58,9 +59,9 @@ class Chain:
             releases, states = self._decide(before.states[decided:], 0)
             decisions.append(releases)
             leads_to.append(after.number(states))
-            self._check(before.size, after.size * len(demand))
+            self._require_size(before.size, after.size * len(demand))
             decided = before.size
-            moves.append(self._meet(after.states[expanded:], demand, before, lowest))
+            moves.append(self._after_demand(after.states[expanded:], demand, before, lowest))
             expanded = after.size
         targets, order = np.concatenate(moves), np.lexsort(after.states.T[::-1])
         # In order of stock the moves stay near the diagonal, which suits elimination.
@@ -90,9 +91,9 @@ class Chain:
             served[:, period + lead] = service(supplies, *on_arrival(timeline, period)) @ weights
             demand, chances = self._demand(period)
             work += after.size * len(demand)
-            self._check(len(states), max(after.size * len(demand), work * _MOST_MOVES / _MOST_MOVES_IN_ALL))
+            self._require_size(len(states), max(after.size * len(demand), work * _MOST_MOVES / _MOST_MOVES_IN_ALL))
             before = StateIndex(self.width)
-            targets = self._meet(after.states, demand - receipts[period], before, None)
+            targets = self._after_demand(after.states, demand - receipts[period], before, None)
             weights = np.bincount(targets.ravel(), np.outer(weights, chances).ravel()).astype(float)
             states, weights = before.states[weights > _NEGLIGIBLE / 100], weights[weights > _NEGLIGIBLE / 100]
         return releases, served
@@ -101,10 +102,10 @@ class Chain:
         """Each state's releases, and the state with them on order."""
         releases, ordered = np.empty((len(states), len(self.rule.leads))), np.zeros((len(states), self.width + 1))
         ordered[:, :-1] = states / self.parts
-        _decide_all(self.rule, desk_for(self.rule), period, ordered, releases)
+        _decide_all(self.rule, new_decision(self.rule), period, ordered, releases)
         return releases, self._whole(ordered)
 
-    def _meet(self, ordered: States, demand: Floats, index: StateIndex, lowest: int | None) -> States:
+    def _after_demand(self, ordered: States, demand: Floats, index: StateIndex, lowest: int | None) -> States:
         """The number of the next period's state, for each state and demand."""
         numbers, rows = [np.zeros(0, np.int32)], max(1, _MOST_NUMBERS // 4 // self.width // len(demand))
         for first in range(0, len(ordered), rows):
@@ -114,7 +115,7 @@ class Chain:
             stocks = (states[:, 0] + np.subtract.outer(batch[:, 0], np.rint(demand * self.parts)).ravel()) / self.parts
             states[:, 0] = self._whole(stocks if lowest is None else np.maximum(stocks, lowest / self.parts))
             numbers.append(index.number(states))
-            self._check(index.size, 0)
+            self._require_size(index.size, 0)
         return np.concatenate(numbers).reshape(-1, len(demand))
 
     def _demand(self, period: int) -> tuple[Floats, Floats]:
@@ -139,7 +140,7 @@ class Chain:
             raise TooLargeError("The stock is too large to count unit by unit.")
         return np.rint(values * self.parts).astype(np.int32)
 
-    def _check(self, states: int, moves: float) -> None:
+    def _require_size(self, states: int, moves: float) -> None:
         self.largest = max(self.largest, states)
         if states > self.most:
             raise TooLargeError(f"The Markov chain has more than {self.most:,} states.")
@@ -148,13 +149,13 @@ class Chain:
 
 
 @lean
-def _decide_all(rule: Rule, desk: Desk, period: int, states: Floats, releases: Floats) -> None:
+def _decide_all(rule: Rule, decision: Decision, period: int, states: Floats, releases: Floats) -> None:
     lead = rule.reach[0]
     for row in range(len(states)):
-        desk.net[0] = states[row, 0]
+        decision.net[0] = states[row, 0]
         for column in range(1, states.shape[1] - 1):
-            desk.due[0, lead + column] = states[row, column]
-        decide(rule, desk, period)
+            decision.due[0, lead + column] = states[row, column]
+        decide(rule, decision, period)
         for source in range(len(rule.leads)):
-            releases[row, source] = desk.releases[source, 0]
-            states[row, rule.leads[source] - lead] += desk.releases[source, 0]
+            releases[row, source] = decision.releases[source, 0]
+            states[row, rule.leads[source] - lead] += decision.releases[source, 0]

@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Figures, Floats
 from solvers.core.declaration.settings import Request, Simulation
-from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.compiled import lean, nested
+from solvers.core.kernels.structs import Struct, Structs
 from solvers.core.methods.method import Method
 from solvers.core.simulation.driver import FIRST_REPLICATIONS, Simulator, simulate
-from solvers.core.simulation.sampling import draw
+from solvers.core.simulation.sampling import Source, draw
 from solvers.core.simulation.streams import Replication, Sources
 from solvers.sourcing.checks import heaviest_load
 from solvers.sourcing.methods.findings import completed
 from solvers.sourcing.methods.static_plan import plan_for
 from solvers.sourcing.metrics import measure
 from solvers.sourcing.policies.rolling import Planner, events_to_solve
-from solvers.sourcing.policies.rules import Desk, Rule, decide, desk_for, rule_for, usual_stock
+from solvers.sourcing.policies.rules import Decision, Rule, decide, new_decision, rule_for, usual_stock
 from solvers.sourcing.scenario import Sourcing
 from solvers.sourcing.timeline import Timeline
 from solvers.sourcing.totals import ROUND_OFF
@@ -28,6 +29,15 @@ _MEMORIES_TO_SETTLE = 5
 _PAUSE_EVENTS = 100
 _PILOT_PERIODS = (64, 8192)
 _PILOT_EVENTS = 3e7
+_STOCK, _COVERED, _UNMET = range(3)
+
+
+class _Clock(Struct):
+    """In periods, counted on through all the passes of a plan."""
+
+    now: int
+    first_measured: int
+    end: int
 
 
 class _Plant:
@@ -42,17 +52,17 @@ class _Plant:
 
     def replicate(self, replication: Replication) -> Floats:
         """Each period's stock, chance of no backlog and unmet units; then, unless they are fixed, the releases."""
-        count, periods, desk = max(1, round(replication.horizon)), self._shape[2], desk_for(self._rule)
-        # Periods done, the first that counts, and the last.
-        clock = np.cumsum([0, 0 if self._timeline.ends else round(replication.warmup), count * periods], dtype=np.int64)
+        count, periods, decision = max(1, round(replication.horizon)), self._shape[2], new_decision(self._rule)
+        clock = _Clock.array([(0, 0 if self._timeline.ends else round(replication.warmup), 0)])
+        clock["end"] = clock["first_measured"] + count * periods
         releases, served = np.zeros(self._shape), np.zeros((3, *self._shape[1:]))
         sources, tables = self._sources.start(replication)
         given = False
-        while given := _run(self._rule, desk, self._initial, sources, tables, clock, given, releases, served):
-            desk.releases[:] = self._planner.releases(int(clock[0]) % periods, desk.needs)
+        while given := _run(self._rule, decision, self._initial, sources, tables, clock, given, releases, served):
+            decision.releases[:] = self._planner.releases(int(clock["now"][0]) % periods, decision.needs)
         return np.append(served, releases if self._plan is None else []) / count
 
-    def measure(self, observations: Floats) -> dict[str, Floats]:
+    def measure(self, observations: Floats) -> Figures:
         size = 3 * self._shape[1] * self._shape[2]
         stock, covered, unmet = observations[:size].reshape(3, *self._shape[1:], -1)
         releases = observations[size:].reshape(*self._shape, -1) if self._plan is None else self._plan
@@ -102,43 +112,53 @@ def _memory(timeline: Timeline) -> float:
 @lean
 def _run(
     rule: Rule,
-    desk: Desk,
+    decision: Decision,
     initial: Floats,
-    sources: Rows,
+    sources: Structs[Source],
     tables: Floats,
-    clock: Ints,
+    clocks: Structs[_Clock],
     given: bool,
     releases: Floats,
     served: Floats,
 ) -> bool:
-    """Run to the end, or return True to have `desk.releases` filled in; then call again with `given`."""
-    makers, products, periods = releases.shape
-    due = desk.due
-    while clock[0] < clock[2]:
-        period, counts = clock[0] % periods, clock[0] >= clock[1]
+    """Run to the end, or return True to have `decision.releases` filled in; then call again with `given`.
+
+    In each period the policy decides, its releases go on order, what is due arrives, and demand is met or waits.
+    """
+    (makers, products, periods), clock = releases.shape, clocks[0]
+    while clock.now < clock.end:
+        period, measured = clock.now % periods, clock.now >= clock.first_measured
         if not given:
             # No release arrives after a plan's end, so only the stock needs resetting.
-            if clock[0] == 0 or (rule.ends and period == 0):
+            if clock.now == 0 or (rule.ends and period == 0):
                 for product in range(products):
-                    desk.net[product] = initial[product]
-            if not decide(rule, desk, period):
+                    decision.net[product] = initial[product]
+            if not decide(rule, decision, period):
                 return True
         given = False
         for product in range(products):
             for source in range(makers):
-                due[product, rule.leads[source]] += desk.releases[source, product]
-                releases[source, product, period] += counts * desk.releases[source, product]
+                decision.due[product, rule.leads[source]] += decision.releases[source, product]
+                releases[source, product, period] += measured * decision.releases[source, product]
             demand = draw(sources[product * periods + period], tables)
-            net = desk.net[product] + due[product, 0] + rule.receipts[product, period] - demand
-            for ahead in range(due.shape[1] - 1):
-                due[product, ahead] = due[product, ahead + 1]
-            desk.net[product] = net
-            if counts:
-                served[0, product, period] += max(net, 0.0)
-                served[1, product, period] += net >= -ROUND_OFF
-                served[2, product, period] += min(demand, max(-net, 0.0))
-        clock[0] += 1
+            net = _receive_and_serve(decision, product, rule.receipts[product, period], demand)
+            if measured:
+                served[_STOCK, product, period] += max(net, 0.0)
+                served[_COVERED, product, period] += net >= -ROUND_OFF
+                served[_UNMET, product, period] += min(demand, max(-net, 0.0))
+        clock.now += 1
     return False
+
+
+@nested
+def _receive_and_serve(decision: Decision, product: int, receipts: float, demand: float) -> float:
+    """Return the closing net stock, and bring all that is on order a period nearer."""
+    due = decision.due
+    net: float = decision.net[product] + due[product, 0] + receipts - demand
+    for ahead in range(due.shape[1] - 1):
+        due[product, ahead] = due[product, ahead + 1]
+    decision.net[product] = net
+    return net
 
 
 SIMULATION = Method(

@@ -1,7 +1,12 @@
 """The cheapest releases that meet each period's requirement, by dynamic programming on the position.
 
-Every cost is convex in the position, so the best rule has a level for each source: from the cheapest on, each
-releases up to its level, as far as its capacity goes.
+The inventory position is the net stock with all that is on order. From the position x, the least cost to go is
+
+    V(x) = min over y of  purchases(y - x) + holding(y) + E[V'(y - demand)],
+
+where y is at least the requirement if capacity allows, and V' is the next period's. Every cost is convex in the
+position, so the best rule has a level for each source: from the cheapest on, each releases up to its level, as far as
+its capacity goes.
 """
 
 import numpy as np

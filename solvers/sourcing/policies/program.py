@@ -1,10 +1,16 @@
 """The deterministic equivalent as a linear program (Yildirim, Tan and Karaesmen 2005), solved by HiGHS.
 
-Its aims, in order: the least gap below the requirements, the least cost, the latest release, the source listed
-first. After each, every variable with a reduced cost is held at 0, which leaves exactly the plans that tie.
+A promise of service becomes a *requirement*: the least supply so far that keeps it against the demand so far. So for
+each product and period, the releases that have arrived, plus a gap, must reach what is needed; and for each source and
+period, the releases must fit its capacity.
+
+Its aims, in order: the least gap below the requirements, the least cost, the latest release, the source listed first.
+After each, every variable with a reduced cost is held at 0, which leaves exactly the plans that tie.
 """
 
-from typing import Any, cast
+from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 import scipy
@@ -27,9 +33,9 @@ class Program:
 
     def __init__(self, timeline: Timeline, first: int, count: int) -> None:
         window, steps = slice(first, first + count), np.arange(count)
-        worth, capacity = timeline.worth[:, :, window], timeline.capacity[:, window]
-        possible = np.isfinite(worth) & ((steps + timeline.leads[:, None] < count) & (capacity > 0))[:, None]
-        self._shape, self._releases = worth.shape, np.nonzero(possible)
+        full_cost, capacity = timeline.full_cost[:, :, window], timeline.capacity[:, window]
+        possible = np.isfinite(full_cost) & ((steps + timeline.leads[:, None] < count) & (capacity > 0))[:, None]
+        self._shape, self._releases = full_cost.shape, np.nonzero(possible)
         source, product, period = self._releases
         self._binds = steps >= timeline.reach[:, None]
         limited, made, needs = np.isfinite(capacity), np.arange(len(source)), int(self._binds.sum())
@@ -60,7 +66,7 @@ class Program:
         self._gaps[gap:unused] = True
         # Holding is charged to the end of this window, and not of the whole plan.
         beyond = timeline.holding[:, first + count :].sum(axis=1)
-        aims = (worth[possible] - beyond[product], count - period, source + 1)
+        aims = (full_cost[possible] - beyond[product], count - period, source + 1)
         self._aims = [np.pad(aim / (aim.max(initial=0) or 1), (0, size - len(made))) for aim in aims]
         self._blend = _BLEND[0] * self._gaps + _BLEND[1] * self._aims[0]
         self._blend[made] += _BLEND[2] * aims[1] + _BLEND[3] * aims[2]
@@ -104,5 +110,9 @@ class Program:
         return values
 
 
-def _lowest(costs: Floats, matrix: Any, sides: Floats, **options: Any) -> Any:
-    return scipy.optimize.linprog(costs, A_eq=matrix, b_eq=sides, method="highs-ds", options=cast(Any, options))
+def _lowest(
+    costs: Floats, matrix: scipy.sparse.csc_array[np.float64], sides: Floats, **options: float
+) -> scipy.optimize.OptimizeResult:
+    # SciPy takes a sparse matrix, but its type stubs do not say so.
+    linprog: Callable[..., scipy.optimize.OptimizeResult] = scipy.optimize.linprog
+    return linprog(costs, A_eq=matrix, b_eq=sides, method="highs-ds", options=options)

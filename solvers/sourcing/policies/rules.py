@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Ints
-from solvers.core.kernels.compiled import lean
+from solvers.core.kernels.compiled import lean, nested
 from solvers.sourcing.policies.optimal import best_levels, cheapest_first
 from solvers.sourcing.timeline import Timeline
 from solvers.sourcing.totals import requirements
@@ -22,8 +22,11 @@ _ROUND_OFF = 1e-9
 
 
 class Rule(NamedTuple):
-    """A policy and its plant. `table` is the plan, by source, product and period; or for the rolling horizon the
-    requirements, by product, period of decision and periods ahead. `levels` and `order` are by period and source."""
+    """A policy and its plant. From `ends` to `later` are the `Timeline`'s.
+
+    `table` is the plan, by source, product and period; or for the rolling horizon the requirements, by product, period
+    of decision and periods ahead. `levels` and `order`, the cheapest first, are by period and source.
+    """
 
     kind: int
     ends: bool
@@ -31,7 +34,7 @@ class Rule(NamedTuple):
     reach: Ints
     capacity: Floats
     use: Floats
-    worth: Floats
+    full_cost: Floats
     receipts: Floats
     later: Floats
     table: Floats
@@ -39,16 +42,15 @@ class Rule(NamedTuple):
     order: Ints
 
 
-class Desk(NamedTuple):
-    """Room for one decision. `due[product, k]` arrives in k periods. `needs` must have arrived by each period ahead,
-    and `spare` and `taken` are capacity, by source and period ahead."""
+class Decision(NamedTuple):
+    """What one period's decision starts from, its working, and its outcome."""
 
-    net: Floats
-    due: Floats
-    needs: Floats
-    spare: Floats
-    taken: Floats
-    releases: Floats
+    net: Floats  # each product's stock less its backlog
+    due: Floats  # by product, what arrives in so many periods
+    needs: Floats  # by product, what must have arrived by each period ahead
+    spare: Floats  # by source and period ahead, the units of one product that can still be made
+    taken: Floats  # by source and period ahead, the capacity that the products' plans take
+    releases: Floats  # by source and product
 
 
 def rule_for(timeline: Timeline, plan: Floats | None = None) -> Rule:
@@ -68,7 +70,7 @@ def rule_for(timeline: Timeline, plan: Floats | None = None) -> Rule:
         timeline.reach,
         timeline.capacity,
         timeline.use,
-        timeline.worth,
+        timeline.full_cost,
         timeline.receipts,
         timeline.later,
         table,
@@ -87,10 +89,16 @@ def _windows(timeline: Timeline, count: int) -> Floats:
     return table
 
 
-def desk_for(rule: Rule) -> Desk:
+def new_decision(rule: Rule) -> Decision:
     (sources, products), ahead = rule.use.shape, rule.table.shape[2]
-    shapes = products, (products, rule.leads.max() + 2), (products, ahead), *[(sources, ahead)] * 2, (sources, products)
-    return Desk(*map(np.zeros, shapes))
+    return Decision(
+        net=np.zeros(products),
+        due=np.zeros((products, rule.leads.max() + 2)),
+        needs=np.zeros((products, ahead)),
+        spare=np.zeros((sources, ahead)),
+        taken=np.zeros((sources, ahead)),
+        releases=np.zeros((sources, products)),
+    )
 
 
 def usual_stock(rule: Rule) -> Floats:
@@ -101,72 +109,84 @@ def usual_stock(rule: Rule) -> Floats:
 
 
 @lean
-def decide(rule: Rule, desk: Desk, period: int) -> bool:
-    """Fill in `desk.releases`. False means that the products compete, and the program must settle `desk.needs`."""
-    sources, products = desk.releases.shape
+def decide(rule: Rule, decision: Decision, period: int) -> bool:
+    """Fill in the decision's releases. False means that the products compete, and the program must meet its needs."""
+    sources, products = decision.releases.shape
     if rule.kind == ROLLING:
-        return _roll(rule, desk, period)
+        return _plan_window(rule, decision, period)
     if rule.kind == STATIC:
         for source in range(sources):
             for product in range(products):
-                desk.releases[source, product] = rule.table[source, product, period]
+                decision.releases[source, product] = rule.table[source, product, period]
         return True
-    position = desk.net[0] + rule.later[0, period]
-    for ahead in range(desk.due.shape[1]):
-        position += desk.due[0, ahead]
-    for rank in range(sources):
+    _order_up_to_levels(rule, decision, period)
+    return True
+
+
+@nested
+def _order_up_to_levels(rule: Rule, decision: Decision, period: int) -> None:
+    """For one product: each source in turn makes up what the inventory position lacks of its level.
+
+    Under a threshold policy the sources do not see each other's releases, and the first stops at the threshold.
+    """
+    position = decision.net[0] + rule.later[0, period]
+    for ahead in range(decision.due.shape[1]):
+        position += decision.due[0, ahead]
+    for rank in range(len(rule.leads)):
         source = rule.order[period, rank]
         wanted = min(rule.levels[period, source] - position, rule.capacity[source, period] / rule.use[source, 0])
         if rule.kind == THRESHOLD and source == 0:
             wanted = min(wanted, rule.levels[period, 0] - rule.levels[period, 1])
         too_late = rule.ends and period + rule.leads[source] >= rule.capacity.shape[1]
-        desk.releases[source, 0] = 0.0 if too_late else max(wanted, 0.0)
+        decision.releases[source, 0] = 0.0 if too_late else max(wanted, 0.0)
         if rule.kind == LEVELS:
-            position += desk.releases[source, 0]
-    return True
+            position += decision.releases[source, 0]
 
 
 @lean
-def _roll(rule: Rule, desk: Desk, period: int) -> bool:
-    sources, products = desk.releases.shape
-    count = min(desk.needs.shape[1], rule.capacity.shape[1] - period)
+def _plan_window(rule: Rule, decision: Decision, period: int) -> bool:
+    """The rolling horizon: plan each product alone over the periods ahead. False if together they do not fit."""
+    sources, products = decision.releases.shape
+    count = min(decision.needs.shape[1], rule.capacity.shape[1] - period)
     for source in range(sources):
         for ahead in range(count):
-            desk.taken[source, ahead] = 0.0
+            decision.taken[source, ahead] = 0.0
     for product in range(products):
-        supply = desk.net[product]
+        supply = decision.net[product]
         for ahead in range(count):
-            supply += rule.receipts[product, period + ahead] + desk.due[product, min(ahead, desk.due.shape[1] - 1)]
+            supply += (
+                rule.receipts[product, period + ahead] + decision.due[product, min(ahead, decision.due.shape[1] - 1)]
+            )
             need = rule.table[product, period, ahead] - supply
-            desk.needs[product, ahead] = max(need, 0.0) if ahead >= rule.reach[product] else 0.0
-        _plan_alone(rule, desk, period, product, count)
+            decision.needs[product, ahead] = max(need, 0.0) if ahead >= rule.reach[product] else 0.0
+        _plan_alone(rule, decision, period, product, count)
     for source in range(sources):
         for ahead in range(count):
-            if desk.taken[source, ahead] > rule.capacity[source, period + ahead] * (1 + _ROUND_OFF):
+            if decision.taken[source, ahead] > rule.capacity[source, period + ahead] * (1 + _ROUND_OFF):
                 return False
     return True
 
 
 @lean
-def _plan_alone(rule: Rule, desk: Desk, period: int, product: int, count: int) -> None:
+def _plan_alone(rule: Rule, decision: Decision, period: int, product: int, count: int) -> None:
     """Plan one product as if it had all the capacity."""
     sources, planned = len(rule.leads), 0.0
     for source in range(sources):
-        desk.releases[source, product] = 0.0
+        decision.releases[source, product] = 0.0
         for ahead in range(count):
-            desk.spare[source, ahead] = rule.capacity[source, period + ahead] / rule.use[source, product]
+            decision.spare[source, ahead] = rule.capacity[source, period + ahead] / rule.use[source, product]
     for due in range(count):
-        while desk.needs[product, due] - planned > _ROUND_OFF * (1 + planned):
+        while decision.needs[product, due] - planned > _ROUND_OFF * (1 + planned):
             chosen, when, lowest = -1, 0, math.inf
             for ahead in range(due, -1, -1):
                 for source in range(sources):
-                    worth = rule.worth[source, product, period + ahead]
-                    if worth < lowest and ahead + rule.leads[source] <= due and desk.spare[source, ahead] > 0:
-                        chosen, when, lowest = source, ahead, worth * (1 - _TIE)
+                    full_cost = rule.full_cost[source, product, period + ahead]
+                    if full_cost < lowest and ahead + rule.leads[source] <= due and decision.spare[source, ahead] > 0:
+                        chosen, when, lowest = source, ahead, full_cost * (1 - _TIE)
             if chosen < 0:
                 break
-            quantity = min(desk.needs[product, due] - planned, desk.spare[chosen, when])
+            quantity = min(decision.needs[product, due] - planned, decision.spare[chosen, when])
             planned += quantity
-            desk.spare[chosen, when] -= quantity
-            desk.taken[chosen, when] += quantity * rule.use[chosen, product]
-            desk.releases[chosen, product] += quantity if when == 0 else 0.0
+            decision.spare[chosen, when] -= quantity
+            decision.taken[chosen, when] += quantity * rule.use[chosen, product]
+            decision.releases[chosen, product] += quantity if when == 0 else 0.0

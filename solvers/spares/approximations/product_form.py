@@ -1,6 +1,13 @@
 """The approximation by convolution: each base is a polynomial in what the depot owes it, and these are multiplied.
 
-The work grows with the number of machines, and not with the product of the bases' sizes.
+Say that base b owns N[b] machines, sends the share s[b] of its failures to the depot, and has the normalising constant
+G[b](n) with n machines on its own (`network.alone`). That the depot owes k[b] to each, and k in all, has the weight
+
+    D(k) · Π s[b]^k[b] · G[b](N[b] - k[b]) / k[b]!
+
+where D(0) = 1, and D(k) is q·k! over the product of the depot's repair rates while it owes 1 to k. The approximation is
+q, the chance that an order finds the shelf empty when none is waiting. With no spares at the depot, q is 1 and the
+weights are exact. The work grows with the number of machines, and not with the product of the bases' sizes.
 """
 
 import math

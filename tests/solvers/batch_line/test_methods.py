@@ -3,6 +3,8 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from solvers.batch_line.markov.counts import demands_in
 from solvers.core.probability.distributions import read_distribution
@@ -135,19 +137,24 @@ def test_values_from_an_independent_program(shortage, basis, stocks, method, cos
     assert not result.warnings
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_flow_and_time_are_conserved(seed):
-    random, (shortage, basis) = np.random.default_rng(seed), SHORTAGES[seed % 3]
-    rates, yields, stocks = random.uniform(0.1, 1, 3), random.uniform(0.4, 1, 3), random.integers(0, 6, 3).tolist()
+@settings(max_examples=9)
+@given(
+    st.lists(st.tuples(st.floats(0.3, 1), st.floats(0.6, 1), st.integers(0, 5)), min_size=3, max_size=3),
+    st.sampled_from(SHORTAGES),
+)
+def test_flow_and_time_are_conserved(products, kind):
+    """Only a simulation can fail this: it counts cycles, units and time out of stock, each on its own."""
+    (shortage, basis), (rates, yields, stocks) = kind, zip(*products, strict=True)
     varied = [{"demand": {"rate": rate}, "yield": good} for rate, good in zip(rates, yields, strict=True)]
-    scenario = alike(shortage, stocks, {"process_time": {"mean": 0.13, "cv": 1.3}}, varied, stock_basis=basis)
-    for method in ("exact",) if shortage == "backorder" else ("exact", "vacation_decomposition"):
-        found = values(solve(scenario, method))
-        assert found["cycle_time"] * (1 - found["utilization"]) == pytest.approx(0.75)
-        assert found["cost"] == pytest.approx(sum(value for key, value in found.items() if key.endswith("_cost")))
-        for name, rate, good in zip(NAMES, rates, yields, strict=True):
-            output = good * found[f"batch_size[{name}]"] / found["cycle_time"]
-            assert output + found.get(f"lost_sales[{name}]", 0) == pytest.approx(rate)
+    scenario = alike(shortage, stocks, {"process_time": {"mean": 0.1, "cv": 1.3}}, varied, stock_basis=basis)
+    found = values(solve(scenario, "simulation", warmup=100, horizon=30_000, replications=5))
+    assert found["cycle_time"] * (1 - found["utilization"]) == pytest.approx(0.75, rel=0.01)
+    for name, rate, good in zip(NAMES, rates, yields, strict=True):
+        output = good * found[f"batch_size[{name}]"] / found["cycle_time"]
+        assert output + found.get(f"lost_sales[{name}]", 0) == pytest.approx(rate, rel=0.02)
+    exact = solve(scenario, "exact")
+    for key in ("cost", "cycle_time", "fill_rate"):
+        assert exact[key] == pytest.approx(found[key], rel=0.02, abs=1e-9)
 
 
 def test_net_stock_rises_one_for_one_with_the_base_stock():

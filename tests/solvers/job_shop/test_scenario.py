@@ -3,6 +3,8 @@
 from collections import Counter
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from solvers.core.errors import InputError, RefusalError, UnstableError
 from solvers.job_shop import MODEL
@@ -61,7 +63,8 @@ def test_lots_too_large_to_count_are_refused():
         solve(shop([product("Nail", 1e9, [step("Press", 1)], review_period=10)]))
 
 
-@pytest.mark.parametrize("seed", range(5))
+@settings(max_examples=8)
+@given(st.integers(0, 10**6))
 def test_a_generated_shop_follows_the_paper_s_recipe(seed):
     made = JobShop.read(generated(0.75, seed=seed)).written_out
     routings = [[each.station for each in one.routing] for one in made.products]

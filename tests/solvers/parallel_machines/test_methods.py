@@ -136,7 +136,7 @@ def test_simulation_agrees_with_exact(kind):
 
 def test_long_queues_are_simulated_in_full():
     scenario = shop([1], (0.98,))
-    assert_agree(solve(scenario, "simulation", precision=0.1), {"waiting_time": 49, "wip": 49})
+    assert_agree(solve(scenario, "simulation", precision=0.045), {"waiting_time": 49, "wip": 49})
 
 
 def test_auto_simulates_a_large_shop_that_exact_refuses():

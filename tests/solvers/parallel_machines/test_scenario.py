@@ -2,6 +2,8 @@ import itertools
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from solvers.core.errors import InputError, UnstableError
 from solvers.parallel_machines.balance import bottleneck
@@ -10,12 +12,15 @@ from tests.solvers.parallel_machines.plants import common_and_special, lopsided,
 from tests.support import solve
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_bottleneck_is_the_worst_of_all_sets_of_products(seed):
-    random = np.random.default_rng(seed)
-    able = tuple(tuple(sorted(random.choice(6, random.integers(1, 4), replace=False).tolist())) for _ in range(7))
-    layout = Layout(tuple(random.uniform(0.5, 2, 6)), able, tuple(random.uniform(0, 1, 7)))
-    sets = [list(each) for size in range(7) for each in itertools.combinations(range(7), size + 1)]
+@settings(max_examples=20)
+@given(
+    st.tuples(*[st.floats(0.5, 2)] * 6),
+    st.lists(st.tuples(st.sets(st.integers(0, 5), min_size=1, max_size=3), st.floats(0.01, 1)), min_size=1, max_size=7),
+)
+def test_the_bottleneck_is_the_worst_of_all_sets_of_products(means, products):
+    layout = Layout(means, tuple(tuple(sorted(able)) for able, _ in products), tuple(rate for _, rate in products))
+    numbers = range(len(products))
+    sets = [list(each) for size in numbers for each in itertools.combinations(numbers, size + 1)]
     loads = [np.array(layout.rates)[each].sum() / layout.speeds[layout.tools[each].any(axis=0)].sum() for each in sets]
     assert bottleneck(layout).load == pytest.approx(max(loads), rel=1e-12)
 

@@ -23,7 +23,7 @@ KEYS = ["cost", "throughput", "wip[S1]", "output_stock[S1]", "finished_goods", "
 )
 def test_it_agrees_with_the_chain(rule):
     scenario = workshop(rule, 0.25, COXIAN)
-    assert_agree(solve(scenario, "simulation", precision=0.02), solve(scenario, "exact"), KEYS)
+    assert_agree(solve(scenario, "simulation", precision=0.01), solve(scenario, "exact"), KEYS)
 
 
 @pytest.mark.parametrize("more", [{"rate": None}, {"rate": 0.6, "max_backlog": 4}])

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 import scipy.stats
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from solvers.sourcing.policies.program import Program
-from solvers.sourcing.policies.rules import decide, desk_for, rule_for
+from solvers.sourcing.policies.rules import decide, new_decision, rule_for
 from solvers.sourcing.scenario import Sourcing
 from solvers.sourcing.timeline import Timeline
 from tests.solvers.sourcing.plants import plant, poisson, synthetic
@@ -60,20 +62,24 @@ def test_short_capacity_gives_a_plan_and_a_warning():
     assert solve(scenario).warnings == result.warnings
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_the_compiled_plan_of_one_product_is_the_program_s(seed):
-    random = np.random.default_rng(seed)
-    sources = [
-        (random.integers(3, 6, 5).tolist(), random.integers(0, 9, 5).tolist(), int(random.integers(3)))
-        for _ in range(3)
-    ]
-    product = {"demand": random.integers(0, 14, 5).tolist(), "holding_cost": random.integers(0, 3, 5).tolist()}
-    timeline = Timeline(Sourcing.read(plant(product | {"initial_stock": seed % 7 - 2}, sources, periods=5)))
-    desk = desk_for(rule := rule_for(timeline))
-    desk.net[:] = timeline.initial
-    assert decide(rule, desk, 0)
+def by_period(least, most):
+    return st.lists(st.integers(least, most), min_size=5, max_size=5)
+
+
+@settings(max_examples=25)
+@given(
+    st.lists(st.tuples(by_period(3, 5), by_period(0, 8), st.integers(0, 2)), min_size=3, max_size=3),
+    st.fixed_dictionaries(
+        {"demand": by_period(0, 13).filter(any), "holding_cost": by_period(0, 2), "initial_stock": st.integers(-2, 4)}
+    ),
+)
+def test_the_compiled_plan_of_one_product_is_the_program_s(sources, product):
+    timeline = Timeline(Sourcing.read(plant(product, sources, periods=5)))
+    decision = new_decision(rule := rule_for(timeline))
+    decision.net[:] = timeline.initial
+    assert decide(rule, decision, 0)
     for blended in (False, True):
-        assert desk.taken == pytest.approx(Program(timeline, 0, 5).solve(desk.needs, blended=blended)[:, 0])
+        assert decision.taken == pytest.approx(Program(timeline, 0, 5).solve(decision.needs, blended=blended)[:, 0])
 
 
 @pytest.mark.parametrize("load", [0.9, 3])

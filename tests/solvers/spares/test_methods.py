@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from solvers.core.errors import InputError, RefusalError
 from solvers.spares.exact import states
@@ -89,6 +91,19 @@ def test_simulation_agrees_with_the_chain_whose_size_was_foreseen():
     exact = solve(mixed(2))
     assert (exact.method, exact.diagnostics["states"]) == ("exact", states(Fleet.read(mixed(2))))
     assert_agree(solve(mixed(2), "simulation", precision=0.003), exact)
+
+
+@settings(max_examples=10)
+@given(st.integers(1, 4), st.integers(0, 2), st.integers(0, 2), st.floats(0.1, 0.9), st.floats(0.05, 0.5))
+def test_little_s_law_accounts_for_every_machine(machines, spares, depot_spares, local, transport):
+    """With no queue at the base, its machines in repair and on the road are the failure rate times their times."""
+    site = base(machines, 1, local, machines + spares, 0.4, transport, spares=spares)
+    scenario = fleet(site, mttr=0.3, base_stock=depot_spares)
+    runs = {"warmup": 20, "horizon": 10_000, "replications": 4}
+    for found, error in ((solve(scenario, "exact"), 1e-8), (solve(scenario, "simulation", **runs), 0.01)):
+        away = found["machines_running"] * (local * 0.4 + (1 - local) * transport)
+        counted = found["machines_running"] + found["spares_on_hand[B1]"] + found["depot_backorders"]
+        assert counted + away == pytest.approx(machines + spares, rel=error)
 
 
 def test_without_queues_or_spares_only_the_means_matter():

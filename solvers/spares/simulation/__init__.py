@@ -1,0 +1,1 @@
+"""The simulation of the fleet: its set-up and length of run, and its kernel."""
