@@ -55,7 +55,7 @@ def delete_files(warehouse: Warehouse, kind: Kind, name: str, *files: Path) -> N
             return
         record(session, entry := Deleted(kind, files[0].stem, name))
         for file in filter(Path.is_file, files):
-            _keep(session, entry, None, file.resolve().relative_to(warehouse.folder).as_posix(), file.read_bytes())
+            _keep(session, entry, None, file.relative_to(warehouse.folder).as_posix(), file.read_bytes())
     # Only now that their copies are safe.
     with explained(warehouse.folder):
         for file in files:
@@ -137,7 +137,7 @@ def _drop(session: Session, entry: Deleted) -> bool:
 def _write_back(warehouse: Warehouse, path: str, content: bytes) -> None:
     file = warehouse.folder / path
     # A warehouse may come from someone else's backup.
-    if not file.resolve().is_relative_to(warehouse.folder):
+    if ".." in file.parts or not file.is_relative_to(warehouse.folder):
         return
     with explained(file):
         file.parent.mkdir(parents=True, exist_ok=True)

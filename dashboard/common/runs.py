@@ -109,4 +109,6 @@ def show_progress(run_id: str) -> None:
 def offer_removal(run: Run) -> None:
     """One that is under way is cancelled first."""
     if not run.active:
-        offer_deletion(f"run-{run.id}", partial(delete_run, Warehouse(), run.id), "Its study is kept.", "Remove")
+        offer_deletion(
+            f"run-{run.id}", partial(delete_run, Warehouse(), run.id), "The run goes with its results.", "Remove"
+        )

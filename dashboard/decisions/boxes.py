@@ -65,7 +65,7 @@ def show_open_box() -> None:
     )
     def dialog() -> None:
         show_warnings(filter(None, [box.clash]))
-        with errors_shown():
+        with errors_shown(), _clashes_shown(box):
             box.show(box)
 
     dialog()
@@ -83,7 +83,7 @@ def buttons(box: Box[T], label: str = "Save", disabled: bool = False) -> Iterato
     pressed = row.button(label, box.key("save"), type="primary", disabled=disabled)
     if row.button("Cancel", "box-cancel"):
         close()
-    with messages, errors_shown():
+    with messages, errors_shown(), _clashes_shown(box):
         yield pressed
 
 
@@ -94,12 +94,21 @@ def finish(box: Box[P], read: Callable[[], P]) -> None:
             try:
                 editing.save(Warehouse(), box.decision, box.part_id, read())
             except editing.ClashError as clash:
-                merged = cast(P, clash.merged)
-                box.seen, box.subject, box.clash, box.round = clash.current, merged, str(clash), box.round + 1
-                st.rerun()
+                box.subject = cast(P, clash.merged)
+                raise
             close()
     if box.part_id in box.decision.parts:
         _offer_removal(box)
+
+
+@contextmanager
+def _clashes_shown(box: Box[T]) -> Iterator[None]:
+    """The box says what someone else has done, and takes the decision as it is now, so that a second try stands."""
+    try:
+        yield
+    except editing.ClashError as clash:
+        box.seen, box.clash, box.round = clash.current, str(clash), box.round + 1
+        st.rerun()
 
 
 def _offer_removal(box: Box[P]) -> None:

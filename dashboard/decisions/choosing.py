@@ -87,5 +87,6 @@ def _picking(box: Box[tuple[str, ...]]) -> None:
         picked.append(st.selectbox(markdown(question.title), labels, first, labels.__getitem__, box.key(key)))
     with buttons(box, "Choose") as pressed:
         if pressed:
-            choose(Warehouse(), decision, checked(decision, picked).ways)
+            box.subject = checked(decision, picked).ways
+            choose(Warehouse(), decision, box.subject)
             close()

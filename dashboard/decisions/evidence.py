@@ -1,5 +1,7 @@
 """Evidence on the page: citing it, and reading it."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from dashboard.common.choices import Choices
@@ -63,7 +65,7 @@ def _from_run(box: Box[str], parent: str) -> Citation:
     warehouse = Warehouse()
     if not (runs := {run.id: run for run in list_runs(warehouse, MOST_LISTED, state="finished")}):
         raise RefusalError("There is no finished run to cite yet. Run a study first.")
-    run = runs[st.selectbox("Run", runs, format_func=lambda each: run_label(runs[each]), key=box.key("run"))]
+    run = runs[_pick(box, "run", {key: run_label(each) for key, each in runs.items()})]
     (evidence,) = evidence_of(warehouse, [run])
     if not (views := able(evidence, KINDS)):
         raise RefusalError("No point of this run could be solved. Its Results page says why.")
@@ -82,8 +84,17 @@ def _from_comparison(box: Box[str], parent: str) -> Citation:
     }
     if not saved:
         raise RefusalError("No comparison is saved yet. Share one on Compare or Sensitivity, or cite a run's results.")
-    token = st.selectbox("Comparison", saved, format_func=saved.__getitem__, key=box.key("comparison"))
-    return cite_comparison(Warehouse(), parent, token)
+    return cite_comparison(Warehouse(), parent, _pick(box, "comparison", saved))
+
+
+def _pick(box: Box[str], noun: str, labels: Mapping[str, str]) -> str:
+    """A select box falls back on its first option if the chosen one has gone, and that must not be cited unseen."""
+    before = st.session_state.get(box.key(noun))
+    chosen = st.selectbox(noun.capitalize(), labels, format_func=labels.__getitem__, key=box.key(noun))
+    if before is not None and before not in labels:
+        box.clash, box.round = f"Someone has removed the {noun} that you had chosen. Choose another.", box.round + 1
+        st.rerun()
+    return chosen
 
 
 def _reading(box: Box[tuple[Citation, Review]]) -> None:
@@ -96,7 +107,7 @@ def _reading(box: Box[tuple[Citation, Review]]) -> None:
         st.caption("To cite a newer run, or to remove this, reopen the decision.")
     else:
         with st.container(horizontal=True):
-            if review.newer and st.button("Cite the newer run", "box-renew", icon=":material/update:"):
+            if review.newer and st.button("Cite the newer run", box.key("renew"), icon=":material/update:"):
                 renewed = cite(warehouse, citation.parent, review.newer, citation.title)
                 editing.save(warehouse, box.decision, box.part_id, renewed)
                 close()

@@ -57,7 +57,7 @@ class Runner:
             self._follow_schedules: 0.5,
             self._look_after_schedules: 30,
             self._close_dead_flows: 30,
-            self._tidy: 3600,
+            self._tidy: 600,
         }
         for work, seconds in chores.items():
             threading.Thread(target=_repeat, args=(work, seconds), daemon=True).start()

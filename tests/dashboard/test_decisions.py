@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from starlette.testclient import TestClient
 
 from dashboard.sharing.routes import shared_app
@@ -16,6 +17,7 @@ from tests.dashboard.pages import drawn, open_page, words
 from tests.decisions import edited, stored
 from tests.two_stations import ALTERNATIVES, BUFFER, line
 from warehouse.decisions import add_link, list_decisions, revoke_link
+from warehouse.pruning import delete_run
 
 MARKUP = "</script><img src=x> *=1+1* ' --"
 
@@ -51,6 +53,16 @@ def test_a_decision_is_built_from_nothing_and_says_what_it_still_lacks(shown):
     assert [way.changes for way in only(shown).ways.values()] == [ALTERNATIVES["Faster weld"], {BUFFER: {"scale": 2}}]
     assert "No path fits the budget of 9: the cheapest costs 10." in words(app)
     assert "Faster weld wins" in words(filled(app, f"cite-{question}"))
+
+
+@pytest.mark.slow
+def test_a_stale_box_cites_no_other_run_than_the_one_that_was_seen(shown):
+    stored(shown)
+    _, seen = (run_study(shown, line(press)) for press in (0.8, 0.9))
+    app = drawn(open_page("decisions").button("cite-weld").click())
+    delete_run(shown, seen.id)
+    assert "removed the run that you had chosen" in words(filled(app, None))
+    assert not only(shown).of(Citation)
 
 
 def test_a_clash_keeps_what_was_typed_and_what_the_other_person_changed(shown):
