@@ -54,21 +54,20 @@ def text_box(
     *,
     placeholder: str | None = None,
     about: str | None = None,
-    longest: int | None = None,
     secret: bool = False,
 ) -> str:
     """A box of a form, whose label is Markdown. Whatever is in it goes along with the next action.
 
-    Streamlit's own sends nothing if the focus leaves by way of its help icon, or the button that shows a secret.
+    Streamlit's own sends nothing if the focus leaves by way of its help icon, or the button that shows a secret. It
+    has no longest length, since Streamlit would drop a longer paste without a word.
     """
     return st.text_input(
         label,
         value,
-        longest,
-        key,
-        "password" if secret else "default",
-        about,
-        "off" if secret else None,
+        key=key,
+        type="password" if secret else "default",
+        help=about,
+        autocomplete="off" if secret else None,
         on_change="ignore",
         placeholder=placeholder,
         live="0ms",

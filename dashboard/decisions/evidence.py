@@ -18,7 +18,6 @@ from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import OUTLINE, Citation, Way
 from pipelines.decisions.standing import Standing, day
 from pipelines.decisions.words import evidence_note, finding_of
-from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.core.errors import RefusalError
 from warehouse.comparisons import list_comparisons
 from warehouse.runs import list_runs
@@ -54,7 +53,7 @@ def _citing(box: Box[str]) -> None:
     with errors_shown():
         citation = _from_run(box, parent) if source == _SOURCES[0] else _from_comparison(box, parent)
         st.info(markdown(citation.said))
-        title = text_box("Title", "", box.key("title"), placeholder=citation.title, longest=LONGEST_NAME)
+        title = text_box("Title", "", box.key("title"), placeholder=citation.title)
     with buttons(box, "Cite", disabled=citation is None) as pressed:
         if pressed and citation:
             editing.save(Warehouse(), decision, box.part_id, citation.changed(title=title.strip() or citation.title))

@@ -15,11 +15,10 @@ from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.analysis.evidence.stored import evidence_of
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import create
-from pipelines.decisions.parts import HEAVIEST, LONGEST_TEXT, RULES, Argument, Outline, Part, Question, Stage, Way
+from pipelines.decisions.parts import HEAVIEST, RULES, Argument, Outline, Part, Question, Stage, Way
 from pipelines.decisions.trial import check_changes, plant_of
 from pipelines.studies.study import Study
 from solvers.core.answers.wording import listed, metric_label
-from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.registry import get_model
 from warehouse.runs import list_runs
 from warehouse.store import Warehouse
@@ -124,14 +123,11 @@ def _named(box: Box[P], name: str, label: str = "") -> dict[str, Any]:
 
 def _lines(box: Box[P], name: str) -> dict[str, object]:
     about, value = box.subject.about(name), getattr(box.subject, name)
-    return {name: text_box(about.label, value, box.key(name), about=about.help, longest=LONGEST_NAME)}
+    return {name: text_box(about.label, value, box.key(name), about=about.help)}
 
 
 def _texts(box: Box[P], *names: str) -> dict[str, object]:
-    return {
-        name: st.text_area(value=getattr(box.subject, name), max_chars=LONGEST_TEXT, height=68, **_named(box, name))
-        for name in names
-    }
+    return {name: st.text_area(value=getattr(box.subject, name), height=68, **_named(box, name)) for name in names}
 
 
 def _amount(box: Box[P], name: str, value: float | None, placeholder: str = "") -> str:

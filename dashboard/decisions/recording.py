@@ -9,10 +9,9 @@ from dashboard.text import markdown
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.editing import reopen
 from pipelines.decisions.history import history
-from pipelines.decisions.parts import LONGEST_TEXT, Ruling
+from pipelines.decisions.parts import Ruling
 from pipelines.decisions.standing import Standing, decide, in_words, standing_of
 from pipelines.decisions.words import entry_heading, entry_lines
-from solvers.core.declaration.fields import LONGEST_NAME
 from warehouse.store import Warehouse
 
 
@@ -49,8 +48,8 @@ def _ruling(box: Box[bool]) -> None:
         said = f"The choice is {in_words(box.decision, standing.chosen)}." if standing.chosen else standing.sentence
         st.markdown(markdown(said))
         show_warnings([*standing.gaps, *standing.cautions])
-    why = st.text_area("Why", max_chars=LONGEST_TEXT, key="box-why", help=Ruling.about("why").help)
-    by = text_box("By", "", "box-by", longest=LONGEST_NAME)
+    why = st.text_area("Why", key="box-why", help=Ruling.about("why").help)
+    by = text_box("By", "", "box-by")
     with buttons(box, "Reopen" if reopening else "Record it") as pressed:
         if not pressed:
             return

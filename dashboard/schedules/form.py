@@ -12,7 +12,7 @@ from dashboard.common import address
 from dashboard.common.widgets import errors_shown, text_box
 from dashboard.text import markdown, with_unit
 from pipelines.schedules import destinations, managing
-from pipelines.schedules.timing import Timing, in_zone, local_zone, moment_words, read_timing, zone_names
+from pipelines.schedules.timing import Timing, in_zone, local_zone, moment_words, read_timing
 from pipelines.studies.file import LARGEST_FILE, parse_study
 from pipelines.studies.gallery import examples
 from pipelines.studies.saved import labels_of, saved_studies
@@ -148,12 +148,15 @@ def _timing(form: Form) -> Callable[[], Timing]:
         live="500ms",
         help="Also 'weekdays at 06:00 and 14:00', 'the 1st of each month at 05:00', 'every 4 hours', or cron.",
     )
-    zones = zone_names()
-    first = kept.timezone if kept and kept.timezone in zones else local_zone()
-    timezone = zone.selectbox("Time zone", zones, zones.index(first), key=form.key("zone"))
+    # Not a select box, which forgets a name that is typed in full but not picked from its list.
+    about = "A zone such as Europe/Berlin, or just its city."
+    timezone = zone.text_input(
+        "Time zone", kept.timezone if kept else local_zone(), key=form.key("zone"), live="500ms", help=about
+    )
     read = partial(in_zone, kept, timezone) if kept and words == shown else partial(read_timing, words, timezone)
     try:
-        said = f"The next times are {' · '.join(map(moment_words, read().upcoming(3)))}"
+        timing = read()
+        said = f"The next times are {' · '.join(map(moment_words, timing.upcoming(3)))} ({timing.timezone})."
         st.container(key=form.key("times")).caption(markdown(said))
     except InputError as error:
         st.container(key=form.key("times")).caption(f":red[{markdown(error.faults[0].problem)}]")

@@ -34,6 +34,15 @@ def _not_empty(text: str) -> str:
     return text
 
 
+def _at_most(longest: int) -> AfterValidator:
+    def check(text: str) -> str:
+        if len(text) > longest:
+            raise InputError(f"has {len(text):,} characters. Shorten it to {longest:,}.")
+        return text
+
+    return AfterValidator(check)
+
+
 def _not_grouped(amount: object) -> object:
     """Money has no thousandths, so 25.000 is more likely 25000 than 25. Which it is, only its author can say."""
     if isinstance(amount, str) and _GROUPED.fullmatch(text := amount.strip()):
@@ -47,12 +56,12 @@ def _not_grouped(amount: object) -> object:
 
 _HUNDREDTHS, _UNGROUPED = AfterValidator(lambda amount: round(amount, 2)), BeforeValidator(_not_grouped)
 
-Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_TEXT)]
+Text = Annotated[str, StringConstraints(strip_whitespace=True), _at_most(LONGEST_TEXT)]
 Said = Annotated[Text, AfterValidator(_not_empty)]
 Cost = Annotated[Amount, Field(le=LARGEST_COST), _HUNDREDTHS, _UNGROUPED]
 Extra = Annotated[Number, Field(ge=-LARGEST_COST, le=LARGEST_COST), _HUNDREDTHS, _UNGROUPED]
 Parent = Annotated[str, About("Belongs to", "The id of the part that holds this one.")]
-Author = Annotated[Text, Field(max_length=200), About("By", "Who says so.")]
+Author = Annotated[Text, _at_most(200), About("By", "Who says so.")]
 
 
 class Part(Record):
@@ -92,7 +101,7 @@ class Outline(Titled):
     kind, most = "outline", 1
 
     description: Annotated[Text, About("Background", "What has made a decision necessary.")] = ""
-    currency: Annotated[Text, Field(max_length=20), About("Currency", "The unit of costs, such as EUR.")] = ""
+    currency: Annotated[Text, _at_most(20), About("Currency", "The unit of costs, such as EUR.")] = ""
     budget: Annotated[Cost | None, About("Budget", "The most that the chosen ways may cost together.")] = None
     plant: Annotated[dict[str, Any] | None, About("Plant", "The study whose scenario the ways change.")] = None
     metric: Annotated[str | None, About("Metric", "What the chosen ways are judged by, taken together.")] = None

@@ -90,12 +90,16 @@ def local_zone() -> str:
 
 
 def _zone(name: str | None) -> str:
-    if not name:
+    """By its name, or by its city if only one region has that."""
+    if not name or not name.strip():
         return local_zone()
     wanted = name.strip().replace(" ", "_").casefold()
-    if found := next((each for each in zone_names() if each.casefold() == wanted), None):
-        return found
-    raise InputError(unknown("time zone", name, zone_names()), "timezone")
+    named = [each for each in zone_names() if each.casefold() == wanted]
+    # Etc/GMT+1 is an hour behind Greenwich, which nobody who writes GMT+1 means.
+    cities = [each for each in zone_names() if each.casefold().endswith(f"/{wanted}") and not each.startswith("Etc/")]
+    if named or len(cities) == 1:
+        return (named or cities)[0]
+    raise InputError(unknown("time zone", name, cities or zone_names()), "timezone")
 
 
 def _cron_of(text: str) -> str | None:

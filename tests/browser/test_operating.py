@@ -61,6 +61,7 @@ def test_schedules_take_what_was_typed_and_a_double_click_does_one_thing(site, p
             settled(page)
         pick(page, f"schedule-study{round_}", "Example: Press line")
         page.get_by_label("Name", exact=True).fill(name)
+        keyed(page, f"schedule-zone{round_}").locator("input").fill("Tokyo")
         address = keyed(page, f"schedule-notify{round_}").locator("input")
         address.fill(f"http://127.0.0.1/{name}")
         address.press("Tab")
@@ -69,6 +70,7 @@ def test_schedules_take_what_was_typed_and_a_double_click_does_one_thing(site, p
         settled(page)
     sent_to = [destinations.addresses(site.warehouse, each.schedule_id) for each in list_schedules(site.warehouse)]
     assert [each[0].address for each in sent_to] == ["http://127.0.0.1/First", "http://127.0.0.1/Second"]
+    assert {each.timezone for each in list_schedules(site.warehouse)} == {"Asia/Tokyo"}
 
     slow_double_click(page, button(page, "Pause"))
     assert [each.paused for each in list_schedules(site.warehouse)] == [False, True]

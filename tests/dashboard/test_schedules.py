@@ -1,3 +1,5 @@
+import pytest
+
 from pipelines.schedules import destinations, managing
 from pipelines.schedules.alerts import raise_and_send
 from pipelines.schedules.firing import fire
@@ -45,6 +47,7 @@ def test_a_stale_tab_reaches_no_other_schedule_and_does_not_resume(shown):
     assert (list_schedules(shown), "has been removed" in words(app)) == ([second], True)
 
 
+@pytest.mark.slow
 def test_an_edit_takes_a_saved_study_by_its_identity_and_reads_what_was_typed(shown):
     plant, hooks = line(name="Twin"), ["http://127.0.0.1/a", "http://127.0.0.1/b"]
     rules = managing.read_rules(plant, {"blocked[Press]": {"max": 0.07}}, 7)

@@ -81,6 +81,8 @@ def test_what_is_missing_is_named(warehouse):
     decision = stored(warehouse)
     with pytest.raises(InputError, match="Why: is empty"):
         decide(warehouse, standing_of(warehouse, decision), " ")
+    with pytest.raises(InputError, match="Argument: has 5,001 characters"):
+        POINT.changed(text="x" * 5001)
     with pytest.raises(RefusalError, match="“Room\\?” does not say what ought to be or why yet"):
         decide(warehouse, standing_of(warehouse, edited(warehouse, decision, "room", what_ought="", why="")), "So")
     with pytest.raises(InputError, match=r"Title: needs a name.*\nCost: '1,5' has a decimal comma"):

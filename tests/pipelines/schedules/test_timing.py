@@ -58,6 +58,9 @@ def test_times_keep_to_the_zones_clock_when_it_changes():
     assert timing.last_due(second) == second
     with pytest.raises(InputError, match="Europe/Berlin"):
         read_timing("hourly", "Europe/Berln")
+    assert read_timing("hourly", " new york").timezone == "America/New_York"
+    with pytest.raises(InputError):
+        read_timing("hourly", "GMT+1")
 
 
 @pytest.mark.parametrize(
