@@ -8,6 +8,7 @@ from solvers.core.model import Model
 
 MODEL_NAMES = (
     "flow_line",
+    "factory",
     "periodic_line",
     "reentrant_line",
     "batch_line",

@@ -63,6 +63,14 @@ METRICS = (
         _STATION,
         1e-3,
     ),
+    Metric(
+        "flow",
+        "Flow",
+        PARTS_RATE,
+        "Parts that go from one station or delay to another, or from there to 'done'.",
+        per=("station,station",),
+        advanced=True,
+    ),
     Metric("batch_size", "Batch size", LOTS, "Mean lots in a batch.", per=_STATION),
     Metric("late", "Past the time limit", PARTS_RATE, "Parts that waited too long for this step.", "lower", ("step",)),
     Metric(

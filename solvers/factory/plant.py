@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from solvers.core.declaration.calendars import Calendar
@@ -56,6 +57,11 @@ class Operation:
     @property
     def is_delay(self) -> bool:
         return not self.stations
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        """Where it is on the floor: its stations, or the delay itself."""
+        return self.step.stations or (self.name,)
 
     @property
     def has_own_queue(self) -> bool:
@@ -153,6 +159,32 @@ class Plant:
                     arrivals += [(to, leaving) for to in operation.leads_to if to != DONE]
                     arrivals += [] if operation.late_to in (None, SCRAP) else [(operation.late_to or 0, size)]
         return sizes
+
+    def raw_time(self, product: Product) -> float:
+        """The mean work and travel of one lot, once through each step that it can reach."""
+        reached = (operation for operation in self.routings[product.name] if operation in self.lot_sizes)
+        return sum(each.mean_work(self.lot_sizes[each]) + each.travel_time.mean for each in reached)
+
+    @cached_property
+    def can_lock(self) -> bool:
+        """False where lots wait only for places, and no limited queues lie in a circle."""
+        batches = [station.batch for station in self.stations.values() if station.batch]
+        steps = [operation.step for operation in self.operations]
+        if any(batch.min > 1 and batch.max_wait is None for batch in batches) or self.description.paced_lines:
+            return True
+        if any(step.needs or step.takes or step.gather or step.when_late for step in steps):
+            return True
+        waits_for: TopologicalSorter[Operation | str] = TopologicalSorter()
+        for operation in self.operations:
+            targets = [self.routings[operation.product.name][to] for to in operation.leads_to if to != DONE]
+            for target in (each for each in targets if self.places(each) < math.inf):
+                for holder in operation.step.stations or (operation,):
+                    waits_for.add(holder, *(target.step.stations or (target,)))
+        try:
+            waits_for.prepare()
+        except CycleError:
+            return True
+        return False
 
     @property
     def is_forecast(self) -> bool:

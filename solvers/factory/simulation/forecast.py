@@ -1,0 +1,96 @@
+"""A forecast: the plant runs once from its start to an end, and replications repeat that."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core.answers.caution import Caution
+from solvers.core.answers.result import Answer, Estimate
+from solvers.core.answers.wording import counted, listed
+from solvers.core.arrays import Floats
+from solvers.core.declaration.settings import Request
+from solvers.core.errors import TooLargeError
+from solvers.core.notation.keys import key
+from solvers.core.simulation.driver import FIRST_REPLICATIONS, Simulator, simulate
+from solvers.core.simulation.streams import Replication
+from solvers.factory.plant import Plant
+from solvers.factory.simulation.quantiles import sample_quantile
+from solvers.factory.simulation.readings import Readings
+from solvers.factory.simulation.run import Run
+
+# Setting up a run takes about as long as this many events.
+_OVERHEAD = 5000
+# Twenty runs say little about an order's chance, so each replication averages up to this many if they are cheap.
+_MOST_PASSES = 16
+_MOST_FINISHES = 5_000_000
+_MOST_NAMED = 5
+
+
+def simulate_forecast(readings: Readings, request: Request) -> Answer:
+    plant, settings = readings.plant, request.simulation
+    first = _play(readings, Replication(settings.seed, 0, 0.0, 0.0), settings.max_events)
+    events = first.events + _OVERHEAD
+    affordable = settings.max_events / 8 / FIRST_REPLICATIONS / events
+    passes = 1 if settings.replications else min(_MOST_PASSES, 2 ** int(math.log2(max(1.0, affordable))))
+    finishes: dict[int, Floats] = {}
+
+    def replicate(replication: Replication) -> Floats:
+        indices = range(replication.index * passes, (replication.index + 1) * passes)
+        floors = (
+            _play(readings, Replication(replication.seed, index, 0.0, 0.0), settings.max_events).floor
+            for index in indices
+        )
+        totals, ends = zip(*((readings.totals(floor), floor.orders["finish"]) for floor in floors), strict=True)
+        if replication.index * passes * len(plant.description.orders) < _MOST_FINISHES:
+            finishes[replication.index] = np.array(ends)
+        return np.asarray(np.mean(totals, axis=0))
+
+    # For a plant that runs to an end, the driver's horizon counts the runs in a replication.
+    in_passes = replace(request, simulation=settings.model_copy(update={"warmup": None, "horizon": float(passes)}))
+    answer = simulate(Simulator(replicate, readings.measure, events, None), in_passes)
+    ends = np.array([finishes[index] for index in range(len(finishes))])
+    runs = counted(answer.diagnostics["replications"] * passes, "time")
+    return replace(
+        answer,
+        metrics={**answer.metrics, **dict(_safe_finishes(plant, answer, ends))},
+        accuracy=f"Simulated {runs} from the start; each ± is a 95% confidence interval.",
+        warnings=(*answer.warnings, *_warnings(plant, request, answer)),
+    )
+
+
+def _play(readings: Readings, replication: Replication, most_events: int) -> Run:
+    run, until = Run(readings.layout, replication), readings.plant.until
+    if not run.play(until, max(most_events, 10**7)):
+        run.check_for_lock()
+        remedy = (
+            "Bring 'until' forward" if until < math.inf else "Other work may be crowding an order out. Give an 'until'"
+        )
+        raise TooLargeError(
+            f"The forecast had not ended after {run.events:,} events. {remedy}, or raise simulation.max_events."
+        )
+    if run.floor.clock.open_orders or not len(run.floor.orders):
+        run.check_for_lock()
+    return run
+
+
+def _safe_finishes(plant: Plant, answer: Answer, ends: Floats) -> Iterator[tuple[str, Estimate]]:
+    for at, order in enumerate(plant.description.orders):
+        if key("finish", order.name) in answer.metrics:
+            yield key("finish_p90", order.name), sample_quantile(ends[:, :, at], 0.9)
+
+
+def _warnings(plant: Plant, request: Request, answer: Answer) -> Iterator[Caution]:
+    if names := [order.name for order in plant.description.orders if key("finish", order.name) not in answer.metrics]:
+        shown = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"] if len(names) > _MOST_NAMED + 1 else names
+        yield Caution(
+            "missing_metric",
+            f"{listed(shown)} may still be open at 'until', which counts as late, so no finish and no time for all "
+            "orders is given. Move 'until' later, or leave it out.",
+            "until",
+        )
+    if request.simulation.warmup or request.simulation.horizon:
+        yield Caution(
+            "unused_input", "A forecast runs from its start to its end, so it uses no warm-up and no horizon."
+        )
