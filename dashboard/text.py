@@ -42,7 +42,11 @@ def shortened(text: str, longest: int) -> str:
 
 def help_text(text: str) -> str:
     """A model's own help as Markdown. It names fields as a study file does, and a page has no underscores."""
-    return markdown(re.sub(r"(?<=[a-z])_(?=[a-z])", " ", text))
+    return markdown(without_underscores(text))
+
+
+def without_underscores(text: str) -> str:
+    return re.sub(r"(?<=[a-z])_(?=[a-z])", " ", text)
 
 
 def file_name(name: str, suffix: str) -> str:

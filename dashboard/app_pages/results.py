@@ -44,7 +44,7 @@ if drawing := reading.drawing(job, answer.chosen if answer else {}):
     result.show_plant(model, drawing, answer, time_unit, job["culprit"])
 if answer:
     result.show_notes(answer)
-    result.show_search(reading, answer)
+    result.show_search(reading, answer, job["job"])
     result.show_charts(model, answer, time_unit)
 grid.show_grid(reading, job)
 grid.show_failures(reading)

@@ -7,8 +7,10 @@ from itertools import islice
 from typing import Any
 
 from dashboard.forms.columns import new_row
-from dashboard.forms.values import blank
+from dashboard.forms.values import blank_record
 from dashboard.results.frames import failure_words
+from pipelines.files.plain_data import parse
+from pipelines.studies.file import LARGEST_FILE
 from pipelines.studies.grid.axes import BASELINE
 from pipelines.studies.grid.points import Grid, Point
 from pipelines.studies.grid.variations import SENSITIVITY
@@ -41,7 +43,7 @@ class Checked:
     chosen_paths: list[str] = field(default_factory=list)
 
 
-def model_of(data: Any) -> Model[Any]:
+def model_of(data: object) -> Model[Any]:
     """A draft must name its model, whatever else is wrong with it."""
     scenario = data.get("scenario") if isinstance(data, Mapping) else None
     if not isinstance(scenario, Mapping):
@@ -50,18 +52,34 @@ def model_of(data: Any) -> Model[Any]:
         return get_model(scenario.get("model"))
 
 
+def read_text(text: str) -> dict[str, Any]:
+    """A draft's data from the text of a study file."""
+    if len(text) > LARGEST_FILE:
+        raise InputError(f"The text is too long. A study has at most {LARGEST_FILE:,} characters.")
+    model_of(data := parse(text))
+    return dict(data)
+
+
 def empty_study(model: Model[Any]) -> dict[str, Any]:
     root = model.scenario.shape()
-    scenario = blank(root)
+    scenario = blank_record(root)
     for name, entries in scenario.items():
         declared = root.fields[name]
-        for at_row in range(len(entries)) if isinstance(entries, list) and declared.shape.item else ():
-            entries[at_row] = new_row(entries[:at_row], declared.shape.item or root, declared.about)
+        if isinstance(entries, list) and declared.shape.item:
+            for at_row in range(len(entries)):
+                entries[at_row] = new_row(entries[:at_row], declared.shape.item, declared.about)
     return {"name": "New study", "scenario": {**scenario, "model": model.name}}
 
 
-def check(data: Mapping[str, Any]) -> Checked:
+def check(data: Mapping[str, object], unread: str | None = None) -> Checked:
+    """While there is `unread` text, the data is not what the user means, so nothing is made of it."""
     checked = Checked(model := model_of(data))
+    if unread is not None:
+        try:
+            read_text(unread)
+        except InputError as error:
+            checked.faults = [Fault("", f"Study file – {fault}") for fault in error.faults]
+            return checked
     try:
         checked.grid = Grid(Study.read(data))
     except InputError as error:
@@ -80,7 +98,7 @@ def check(data: Mapping[str, Any]) -> Checked:
 def _doubts(grid: Grid) -> Iterator[Fault]:
     """Try each axis's first and last steps, moving one axis at a time away from a point that is valid."""
 
-    def problem(steps: Mapping[str, Any]) -> str | None:
+    def problem(steps: Mapping[str, object]) -> str | None:
         try:
             grid.scenario(Point(0, steps))
         except InputError as error:

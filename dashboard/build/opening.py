@@ -6,31 +6,45 @@ from dashboard.build.checking import empty_study
 from dashboard.common.drafts import Draft, read_draft
 from dashboard.common.runs import recent_runs, run_label
 from dashboard.common.widgets import cells, lead, section, show_warnings
-from dashboard.studies.starting import open_in_build, show_own_studies, show_upload
+from dashboard.studies.own import show_own_studies
+from dashboard.studies.starting import OPEN_DRAFT, open_in_build, show_upload
 from dashboard.text import markdown
 from pipelines.studies.gallery import examples
 from solvers.registry import MODEL_NAMES, get_model
 
 NEW = "new"
 
-_DRAFT = "open draft"
 _ACROSS = 3
 
 
 def current_draft() -> Draft | None:
     """The draft in the address, which a reload keeps; else the one that this visit last showed."""
-    held: Draft | None = st.session_state.get(_DRAFT)
-    asked = st.query_params.get("draft") or (held.id if held else NEW)
+    held: Draft | None = st.session_state.get(OPEN_DRAFT)
+    linked = st.query_params.get("draft")
+    asked = linked or (held.id if held else NEW)
     if asked == NEW:
         return None
-    draft = held if held and held.id == asked and (held.trouble or held.file.exists()) else read_draft(asked)
+    # While the page stays open it shows what the user has seen, whatever another tab does.
+    if held and asked in (held.id, held.parted_from) and (linked or held.trouble or not held.is_stale):
+        draft: Draft | None = held
+    else:
+        draft = read_draft(asked)
     if draft is None:
-        show_warnings(["That draft is not stored here any more."] if "draft" in st.query_params else [])
+        show_warnings(["That draft is not stored here any more."] if linked else [])
         return None
-    st.session_state[_DRAFT] = draft
-    if "draft" not in st.query_params:
+    st.session_state[OPEN_DRAFT] = draft
+    if linked != draft.id:
         st.query_params["draft"] = draft.id
     return draft
+
+
+def show_notices(draft: Draft) -> None:
+    parted = (
+        "This draft was changed or deleted in another tab. Your edits here went into a draft of their own, "
+        "so neither is lost."
+    )
+    with st.container():
+        show_warnings(filter(None, [draft.trouble, parted if draft.parted_from and draft.edited else None]))
 
 
 def show_starting_points() -> None:

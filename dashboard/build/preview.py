@@ -1,14 +1,16 @@
 """The panel beside the form: the quick answer, the drawing, the size of the study, and what to do with it."""
 
 import threading
-import time
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.build.checking import Checked
-from dashboard.build.quick import Forecast, QuickAnswer
+from dashboard.build.quick import Forecast, QuickAnswer, is_compiling
+from dashboard.build.saving import ask_before_saving, save
 from dashboard.charts.plant import drawn_figures, plant_drawing
+from dashboard.common.files import hand_over
 from dashboard.common.runs import launch
 from dashboard.common.widgets import errors_shown, lead, show_drawing, show_error, show_warnings
 from dashboard.forms.form import Form
@@ -20,13 +22,13 @@ from pipelines.studies.file import study_yaml
 from pipelines.studies.grid.points import Grid
 from solvers.core.answers.result import Result
 from solvers.core.answers.wording import counted
+from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
 from warehouse.store import Warehouse
 
 _QUICK, _METRICS, _DRAWING = "quick answer", "quick metrics", "last drawing"
 _WIDTH = 560
 _MOST_FAULTS = 4
-_SLOW = 4.0
 _STALE_COUNT = 20.0
 # These come of the quick answer's small budget, and say nothing about the study.
 _FROM_HASTE = ("not_settled", "imprecise", "too_close_to_call", "unchecked")
@@ -56,21 +58,24 @@ def known_metrics(form: Form, quick: QuickAnswer | None) -> list[str]:
 
 
 def show_preview(form: Form, checked: Checked, quick: QuickAnswer | None) -> None:
-    answer, picture = st.container(gap="xsmall"), st.container(key="picture")
+    answer, picture = st.empty(), st.container(key="picture").empty()
     size, actions, waiting = st.container(gap="xsmall"), st.container(horizontal=True), st.empty()
+    downloading = False
     with actions, errors_shown():
-        _show_actions(form, checked.grid)
+        downloading = _show_actions(form, checked.grid)
     if quick and not quick.answered.wait(0.5):
         # The drawing need not wait for a slow answer.
-        with answer:
-            lead("Working out a quick answer…")
-        with picture:
+        with picture.container():
             _show_picture(form, checked, None)
-        _wait(quick.answered, waiting)
-        st.rerun()
-    with answer:
+        with answer.container(gap="xsmall"):
+            lead("Working out a quick answer…", "lead-waiting")
+            _wait(quick.answered, st.empty())
+        # The forms offer the answer's metrics, but a redraw would take a file away before the browser has it.
+        if not downloading:
+            st.rerun()
+    with answer.container(gap="xsmall"):
         _show_answer(form, checked, quick)
-    with picture:
+    with picture.container():
         _show_picture(form, checked, quick)
     if checked.grid:
         with size, errors_shown():
@@ -80,10 +85,8 @@ def show_preview(form: Form, checked: Checked, quick: QuickAnswer | None) -> Non
 
 def _wait(event: threading.Event, place: DeltaGenerator) -> None:
     # Each write lets Streamlit break off this redraw for the user's next edit.
-    began = time.monotonic()
     while not event.wait(0.15):
-        slow = " A plant's first answer takes longer, as its solver is compiled." * (time.monotonic() - began > _SLOW)
-        place.caption(f":shimmer[Working it out…]{slow}")
+        place.caption(f":shimmer[{COMPILING if is_compiling() else 'Working it out'}…]")
     place.empty()
 
 
@@ -161,21 +164,18 @@ def _how_long(forecast: Forecast | None) -> str:
     return f"It should take about {least}." if least == most else f"The search should take from {least} to {most}."
 
 
-def _show_actions(form: Form, grid: Grid | None) -> None:
+def _show_actions(form: Form, grid: Grid | None) -> bool:
+    """Returns whether a download has begun."""
     draft, blocked = form.draft, grid is None
     if st.button("Run the study", "run-study", icon=":material/play_arrow:", type="primary", disabled=blocked) and grid:
         _stored.clear()
         launch(grid.study)
     if st.button("Save", "save-study", icon=":material/save:", disabled=blocked) and grid:
-        draft.save(grid.study)
-        st.toast("Saved. It is listed under Studies.", icon=":material/check:")
-    st.download_button(
-        "Download",
-        study_yaml(grid.study) if grid else "",
-        file_name(draft.name, "yaml"),
-        key="download-study",
-        help="The study file, as `linewright solve` and `linewright run` take it.",
-        icon=":material/download:",
-        on_click="ignore",
-        disabled=blocked,
-    )
+        save(draft, grid.study)
+        st.rerun()
+    about = "The study file, as `linewright solve` and `linewright run` take it."
+    downloading = st.button("Download", "download-study", about, icon=":material/download:", disabled=blocked)
+    if downloading and grid:
+        hand_over(file_name(draft.name, "yaml"), partial(study_yaml, grid.study))
+    ask_before_saving(draft, grid.study if grid else None)
+    return downloading

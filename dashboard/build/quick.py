@@ -15,6 +15,7 @@ from solvers.core.answers.result import Result
 from solvers.core.declaration.scenario import Scenario
 from solvers.core.declaration.settings import Simulation
 from solvers.core.errors import CancelledError
+from solvers.core.kernels.cache import COMPILING
 from solvers.core.model import Model
 from solvers.core.question import Question
 from solvers.core.simulation.driver import FIRST_REPLICATIONS
@@ -30,6 +31,12 @@ _STORING_SECONDS = 0.003
 _CANDIDATES = (10, 500)
 
 _used: set[tuple[str, str]] = set()
+_compiling: set["QuickAnswer"] = set()
+
+
+def is_compiling() -> bool:
+    """Whether any answer is. Kernels compile one at a time, and even a cancelled answer finishes its kernel."""
+    return bool(_compiling)
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ class QuickAnswer:
         self.question = Question(model, plant, method, SETTINGS)
         self.result: Result | None = None
         self.failure: Failure | None = None
-        self.gave_way = False
+        self.gave_way = self._compiled = False
         self.seconds = 0.0
         self.answered, self.timed, self._cancelled = threading.Event(), threading.Event(), threading.Event()
 
@@ -96,12 +103,14 @@ class QuickAnswer:
                 self.gave_way = self.question.method != "simulation"
                 self.result = self._answer(question, float("inf"))
             self.answered.set()
-            if (question.model.name, self.result.method) not in _used and self.seconds > _WORTH_TIMING_AGAIN:
+            first = self._compiled or (question.model.name, self.result.method) not in _used
+            if first and self.seconds > _WORTH_TIMING_AGAIN:
                 self._answer(question, _FIRST_PATIENCE)
             _used.update([use, (question.model.name, self.result.method)])
         except Exception as error:
             self.failure = None if self.result else Failure.of(error)
         finally:
+            _compiling.discard(self)
             self.answered.set()
             self.timed.set()
 
@@ -109,7 +118,17 @@ class QuickAnswer:
         if self._cancelled.is_set():
             raise CancelledError("Cancelled.")
         began = time.thread_time()
-        with watched(Watcher(cancelled=lambda: self._cancelled.is_set() or time.thread_time() - began > patience)):
+
+        def hear(progress: str) -> None:
+            nonlocal patience
+            if progress == COMPILING:
+                self._compiled, patience = True, max(patience, _FIRST_PATIENCE)
+                _compiling.add(self)
+            else:
+                _compiling.discard(self)
+
+        with watched(Watcher(hear, lambda: self._cancelled.is_set() or time.thread_time() - began > patience)):
             result = question.answer()
+        _compiling.discard(self)
         self.seconds = time.thread_time() - began
         return result

@@ -2,7 +2,8 @@
 
 With each action the browser sends the value of every widget, as it last drew it. Streamlit takes any that differs from
 its own for an edit, even that of a widget which has left the page. So a widget's value is never set from here: to show
-something else, a new widget takes its place, and each is heeded only when it sends something new.
+something else, a new widget takes its place, and each is heeded only when it sends something new. A new widget does not
+have the cursor, so one is kept for as long as what it shows means the right thing.
 """
 
 from collections.abc import Callable
@@ -38,15 +39,20 @@ class Binding:
     def take_edit(self) -> None:
         value = st.session_state.get(self.key, self.sent)
         if self.write and value != self.sent:
-            self.shown = self.sent = value
+            self.shown = value
             self.write(value)
+            # Only now, as the next action may break off the writing, which is then done again.
+            self.sent = value
 
 
-def bind(name: str, shown: Any) -> Binding:
-    """The widget of that name, if it shows `shown`. Else a new one, which must be drawn with that as its default."""
+def bind(name: str, shown: object, will_do: Callable[[Any], bool] = lambda other: False) -> Binding:
+    """The widget of that name, if it shows `shown` or something that `will_do`. Else a new one.
+
+    Draw it with the binding's own `shown` as its default.
+    """
     bindings = _bindings()
     last = bindings.get(name)
-    if last is None or last.shown != shown:
+    if last is None or not (last.shown == shown or will_do(last.shown)):
         bindings[name] = Binding(name, last.edition + 1 if last else 0, shown, shown)
     return bindings[name]
 

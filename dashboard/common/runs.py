@@ -14,6 +14,7 @@ from dashboard.common.deleted import offer_deletion
 from dashboard.common.widgets import errors_shown, go_to, nothing_yet, show_warnings
 from dashboard.text import ago, markdown, shortened
 from pipelines.runs import control
+from pipelines.runs.resuming import without_resumed
 from pipelines.studies.sources import located
 from pipelines.studies.study import Study
 from solvers.core.kernels.cache import COMPILING
@@ -34,10 +35,10 @@ _COLOURS = {"queued": "gray", "running": "blue", "finished": "green", "failed": 
 
 
 def recent_runs() -> list[Run]:
-    """The newest runs. If something keeps their results out of the warehouse, the page says so."""
+    """The newest runs, a resumed one once. If something keeps results out of the warehouse, the page says so."""
     warehouse = Warehouse()
     show_warnings(filter(None, [try_to_load(warehouse)]))
-    return list_runs(warehouse, MOST_LISTED)
+    return without_resumed(list_runs(warehouse, MOST_LISTED))
 
 
 def pick_run(runs: Sequence[Run] | None = None) -> Run:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.charts import fits as charts
 from dashboard.common.widgets import section, show_figure, show_frame
-from dashboard.data.choosing import Chosen
+from dashboard.data.choosing import Chosen, kept_choices
 from dashboard.text import markdown
 from pipelines.plant_data import report
 from pipelines.plant_data.findings import Findings, fit_logs
@@ -46,7 +46,8 @@ def show_fits(findings: Findings) -> None:
     section("What was fitted", report.clock_note(findings) or "")
     for table in report.fit_tables(findings):
         show_frame(table)
-    fit, unit = fits[st.selectbox("Look at one fit", list(fits), key="fit", width=480)]
+    with st.container(width=480):
+        fit, unit = fits[kept_choices().choose("Look at one fit", "fit", {name: name for name in fits})]
     st.markdown(markdown(_verdict(fit, unit)))
     if fit.candidates:
         left, middle, right = st.columns([3, 3, 2], gap="medium")

@@ -1,144 +1,116 @@
-"""From the fits to a study, how far its answer depends on so little data, and how near it is to the real output."""
+"""From the fits to a study: a saved one that they fill in, or a new line."""
 
 import json
-import os
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+import re
+from collections.abc import Callable, Mapping
 
-import polars as pl
 import streamlit as st
 
-from dashboard.charts.fits import spread_chart
-from dashboard.common import drafts
-from dashboard.common.widgets import lead, section, show_figure, show_warnings
-from dashboard.data.choosing import Chosen
+from dashboard.common.kept import Kept
+from dashboard.common.widgets import errors_shown, section, show_warnings
+from dashboard.data.choosing import Chosen, kept_choices
+from dashboard.data.trusting import show_against_actual, show_spread
+from dashboard.forms.pasting import block_of
+from dashboard.forms.sheet import Edit, Heading, show_sheet
 from dashboard.studies.starting import open_in_build
-from dashboard.text import markdown, with_unit
+from dashboard.text import markdown
 from pipelines.plant_data import report
 from pipelines.plant_data.findings import Findings
 from pipelines.plant_data.inputs import as_lists, fill
-from pipelines.plant_data.spread import RESAMPLES, Spread, resampled_spread
-from pipelines.studies.file import read_study
+from pipelines.studies.saved import labels_of, saved_studies
 from pipelines.studies.sections.data import LogMapping
 from pipelines.studies.study import Study
-from solvers.core.answers.wording import amount, metric_label
-from solvers.core.errors import InputError
-from solvers.core.notation.units import time_factor
-from solvers.core.watch import Watcher, watched
+from solvers.core.answers.wording import listed
+from solvers.core.errors import InputError, at
+from solvers.core.notation.numbers import read_number, read_time
+from warehouse.store import Warehouse
 
-_NEW = "A new flow line"
-_SPREAD = "log spread"
+_NEW = "new line"
+_STATION = Heading("station", "Station", fixed=True)
+_PLACE = Heading("place", "Place in line", "Leave it empty for a station that is not in this line.")
+_BUFFER = Heading("buffer", "Buffer after it")
+_TIME = Heading("time", "Process time (min)")
+_ORIGIN = re.compile(r"\s*Fitted from .*, as fit \w+\.", re.DOTALL)
 
 
 def show_study(chosen: Chosen, findings: Findings, mapping: LogMapping, keep: Callable[[], str]) -> None:
     """`keep` stores the files and their fit, and returns the fit's id."""
     section("Use it in a study")
-    saved = _saved_studies()
-    options = [*([_NEW] if findings.stations else []), *saved]
+    kept, saved = kept_choices(), {each.id: each for each in saved_studies(Warehouse()) if each.is_readable}
+    options = ({_NEW: "A new flow line"} if findings.stations else {}) | labels_of(list(saved.values()))
     if not options:
         st.info("Build and save a study with these products first. Their demand can then be filled in from here.")
         return
-    target = st.selectbox("Fill in", options, key="target", width=480)
-    study = saved.get(target) or _new_line(findings)
+    with st.container(width=480):
+        target = saved.get(kept.choose("Fill in", "target", options))
+    study = target.study if target else _new_line(findings, kept)
     filled = fill(study.scenario, study.model.scenario.shape(), findings)
-    show_warnings(filled.warnings)
+    with st.container():
+        show_warnings(filled.warnings)
     with st.container(horizontal=True, vertical_alignment="center"):
         opened = st.button("Open in Build", key="to-build", type="primary", icon=":material/construction:")
-        bound = bool(chosen.binding) and st.checkbox("Fit afresh from this folder at every run", True, key="bind")
+        bound = bool(chosen.binding) and kept.toggle("Fit afresh from this folder at every run", "bind", True)
+    with st.container():
+        if study.bindings:
+            before = listed(dict.fromkeys(each.source for each in study.bindings))
+            after = "this folder instead" if bound else "nothing, and keeps the values that are fitted here"
+            st.caption(markdown(f"The study reads {before} at every run. Filled in from here, it reads {after}."))
     if opened:
         origin = f"Fitted from {report.sources(findings)}, as fit {keep()}."
-        data = study.as_data() | {
+        data = {name: part for name, part in study.as_data().items() if name != "data"} | {
             "scenario": filled.scenario,
-            "description": f"{study.description[:2000]} {origin}".strip(),
+            "description": f"{_ORIGIN.sub('', study.description)[:2000]} {origin}".strip(),
         }
-        open_in_build(data | ({"data": chosen.binding | mapping.model_dump(exclude_defaults=True)} if bound else {}))
-    _show_spread(study, findings, json.dumps([chosen.key, filled.scenario, target]))
+        binding = {"data": chosen.binding | mapping.model_dump(exclude_defaults=True)} if bound else {}
+        open_in_build(data | binding, target, edited=True)
+    question = json.dumps([chosen.key, filled.scenario, study.as_data()])
+    with errors_shown():
+        show_against_actual(study, findings, question, kept)
+    show_spread(study, findings, question, kept)
 
 
-def _saved_studies() -> dict[str, Study]:
-    studies = {}
-    for file in drafts.saved_studies():
-        with suppress(InputError):
-            study = read_study(file)
-            studies[f"{study.name} ({file.name})"] = study
-    return studies
-
-
-def _new_line(findings: Findings) -> Study:
+def _new_line(findings: Findings, kept: Kept) -> Study:
     cycles = {station["name"]: station.get("process_time") for station in as_lists(findings)["stations"]}
-    count, number = len(cycles), st.column_config.NumberColumn
-    st.caption("A log does not say in which order parts pass, nor how large the buffers are. Correct these first.")
-    columns = {"Station": list(cycles), "Place in line": range(1, count + 1), "Buffer after it": [5] * count}
-    timed = {} if all(cycles.values()) else {"Process time (min)": [None if fit else 1.0 for fit in cycles.values()]}
-    rows = st.data_editor(
-        pl.DataFrame({**columns, **timed}),
-        key=f"line-{abs(hash(tuple(cycles)))}",
-        hide_index=True,
-        disabled=("Station",),
-        column_config={
-            "Place in line": number(help="Leave it empty for a station that is not in this line.", step=1),
-            "Buffer after it": number(min_value=0, step=1, required=True),
-            "Process time (min)": number(min_value=0.0001),
-        },
-    )
-    stations: list[dict[str, Any]] = [
-        {"name": name, "process_time": cycles[name] or (time and time[0]) or 1.0, "buffer": int(buffer or 0)}
-        for name, _, buffer, *time in rows.drop_nulls("Place in line").sort("Place in line", maintain_order=True).rows()
-    ]
-    if not stations:
+    unknown = "" if all(cycles.values()) else ", nor how long a part takes"
+    st.caption(f"The log does not say in which order parts pass, nor how large the buffers are{unknown}. "
+               "The figures below only stand in for yours: correct them first.")  # fmt: skip
+    rows = _edit_line({name: fit is not None for name, fit in cycles.items()}, kept)
+    placed: list[tuple[float, dict[str, object]]] = []
+    for name, cells in ((name, cells) for name, cells in rows.items() if cells[_PLACE.name].strip()):
+        with at(f"{name}, place in line"):
+            place = read_number(cells[_PLACE.name])
+        with at(f"{name}, buffer"):
+            buffer = (
+                "unlimited"
+                if cells[_BUFFER.name].strip().lower() == "unlimited"
+                else read_number(cells[_BUFFER.name] or 0)
+            )
+        with at(f"{name}, process time"):
+            time = cycles[name] or read_time(cells[_TIME.name] or None, "min")
+        placed.append((place, {"name": name, "process_time": time, "buffer": buffer}))
+    if not (stations := [station for _, station in sorted(placed, key=lambda each: each[0])]):
         raise InputError("Give at least one station a place in the line.")
     del stations[-1]["buffer"]
     return Study.read({"name": "Fitted line", "scenario": {"model": "flow_line", "stations": stations}})
 
 
-def _show_spread(study: Study, findings: Findings, question: str) -> None:
-    about = f"The log is resampled {RESAMPLES} times, and the plant is solved again for each."
-    section("How far can the answer be trusted?", about)
-    known: dict[str, Spread] = st.session_state.get(_SPREAD, {})
-    if question not in known:
-        place = st.empty()
-        if not place.button("Resample the log", key="resample", icon=":material/casino:"):
-            return
-        with watched(Watcher(threads=os.cpu_count() or 1)):
-            place.progress(0.0)
-            known = st.session_state[_SPREAD] = {question: resampled_spread(study, findings, report=place.progress)}
-        place.empty()
-    spread, time_unit = known[question], study.time_unit
-    if len(spread.resampled) < 2:
-        raise InputError("The plant only just keeps up, and does not with the resampled data. Add capacity.")
-    unit, label = study.model.metric(spread.metric).unit, metric_label(study.model, spread.metric)
-    scale = 100 if unit.share else 1
-    lead(
-        f"{label} is {amount(spread.estimate, unit, time_unit)} as fitted. Another log of this length could move it "
-        f"by {amount(float(f'{spread.half_width:.2g}'), unit, time_unit)} either way.",
-        "lead-spread",
-    )
-    if spread.unstable:
-        show_warnings(
-            [f"In {spread.unstable} of the resamples the plant cannot keep up, so the spread is wider still."]
-        )
-    actual = _actual(spread, findings, with_unit(label, unit, time_unit), time_unit, scale)
-    show_figure(
-        spread_chart(spread, with_unit(label, unit, time_unit), scale, actual), "spread", "The answer's intervals"
-    )
-    if actual:
-        st.markdown(markdown(_against_actual(spread, actual, amount(actual, unit, time_unit))))
+def _edit_line(is_timed: Mapping[str, bool], kept: Kept) -> dict[str, dict[str, str]]:
+    """Each station's cells, as typed. A station whose time is in the log has no cell for it."""
+    typed = kept.value("line", dict[str, dict[str, str]]())
+    rows = {
+        name: {_STATION.name: name, _PLACE.name: str(place), _BUFFER.name: "5", _TIME.name: "1"} | typed.get(name, {})
+        for place, name in enumerate(is_timed, start=1)
+    }
+    for name in (name for name, timed in is_timed.items() if timed):
+        del rows[name][_TIME.name]
+    headings = [_STATION, _PLACE, _BUFFER, *([] if all(is_timed.values()) else [_TIME])]
 
+    def take(edit: Edit) -> None:
+        block, columns = block_of(edit.text) if edit.kind == "block" else [[edit.text]], [h.name for h in headings]
+        for name, cells in zip(list(is_timed)[edit.row :], block, strict=False):
+            typed.setdefault(name, {}).update(zip(columns[columns.index(edit.column) :], cells, strict=False))
+        kept.set("line", typed)
 
-def _actual(spread: Spread, findings: Findings, title: str, time_unit: str, scale: float) -> float | None:
-    """What the plant really did, in the metric's own unit."""
-    minutes = report.scheduled_minutes(findings)
-    counted = spread.metric == "throughput" and minutes > 0 and time_unit != "period"
-    label = f"Parts really made in the log's {minutes / 60:,.0f} scheduled hours" if counted else f"Actual: {title}"
-    given = st.number_input(markdown(label), 0.0, value=None, format="%g", key="actual", width=480)
-    return given and given / (minutes * time_factor("min", time_unit) if counted else scale)
-
-
-def _against_actual(spread: Spread, actual: float, said: str) -> str:
-    gap = spread.estimate.value / actual - 1
-    side = f"{abs(gap):.1%} {'above' if gap > 0 else 'below'}"
-    text = f"The plant's own figure is {said}, and the model is {side} it."
-    if spread.explains(actual):
-        return f"{text} That is within what so little data explains."
-    return f"{text} The data does not explain that. Check process times, buffers, setups, and stops too short to log."
+    with st.container(width=720):
+        show_sheet("line", "The line", headings, list(rows.values()), take)
+    return rows

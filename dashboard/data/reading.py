@@ -12,7 +12,7 @@ import polars as pl
 import streamlit as st
 
 from dashboard.common.widgets import section, show_frame
-from dashboard.data.choosing import Chosen
+from dashboard.data.choosing import Chosen, kept_choices
 from dashboard.text import markdown
 from pipelines.plant_data.keeping import signature
 from pipelines.plant_data.logs import Log, open_table, read_logs
@@ -66,7 +66,13 @@ def choices_for(chosen: Chosen) -> Choices:
     if headers not in known:
         saved = saved_mapping(Warehouse(), headers)
         known[headers] = Choices(headers, saved or {}, saved is not None)
-    return known[headers]
+    # Those that are not saved outlive a reload too.
+    choices, kept, name = known[headers], kept_choices(), f"reading {headers}"
+    if choices.edits:
+        kept.set(name, None if choices.saved else choices.given)
+    elif given := kept.value(name, dict[str, Any]()):
+        choices.given, choices.saved, choices.edits = given, False, 1
+    return choices
 
 
 def logs_of(chosen: Chosen, mapping: LogMapping) -> list[Log]:

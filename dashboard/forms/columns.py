@@ -8,16 +8,17 @@ from dashboard.forms.places import name_of
 from dashboard.forms.values import (
     as_family,
     blank,
+    blank_record,
     families_for,
     family_of,
     fits_a_line,
     law_of,
-    options_of,
     parameters_of,
     text_of,
     value_of,
 )
 from dashboard.text import shortened
+from pipelines.tables.headers import options_of
 from solvers.core.answers.wording import figure, value_label
 from solvers.core.declaration.fields import About
 from solvers.core.declaration.shapes import Declared, Shape
@@ -53,12 +54,12 @@ class Column:
     def _shape(self) -> Shape:
         return next((option for option in options_of(self.field.shape) if option.random), self.field.shape)
 
-    def value_in(self, row: Any) -> Any:
+    def value_in(self, row: object) -> Any:
         for step in self.steps:
             row = row.get(step) if isinstance(row, Mapping) else None
         return row
 
-    def cell(self, row: Any, time_unit: str) -> str:
+    def cell(self, row: object, time_unit: str) -> str:
         value, shape = self.value_in(row), self._shape
         value = self.field.default if value is None and self.part != "summary" else value
         if self.part == "value":
@@ -75,7 +76,7 @@ class Column:
         words = families_for(shape.random).get(family, family).lower()
         return f"{figure(law.mean)} ({words})" if law else words
 
-    def entered(self, row: Any, text: str | None, time_unit: str) -> Any:
+    def entered(self, row: object, text: str | None, time_unit: str) -> object:
         """The field's value once `text` is typed into this cell."""
         value, shape = self.value_in(row), self._shape
         if shape.random is None:
@@ -96,11 +97,14 @@ class Column:
         return {**value, "cv": typed} if keeps else {"cv": typed} if mean is None else {"mean": mean, "cv": typed}
 
 
-def columns_for(item: Shape, about: About, rows: Sequence[Any], advanced: bool) -> list[Column]:
+def every_column(item: Shape, about: About) -> list[Column]:
+    columns = [column for name, field in item.fields.items() for column in _columns((name,), field)]
+    return columns if columns and item.kind == "record" else _columns((), Declared("", about, item, required=True))
+
+
+def columns_for(item: Shape, about: About, rows: Sequence[object], advanced: bool) -> list[Column]:
     """The columns for a list of `item`. To keep the table narrow, a rarer field has one only once a row uses it."""
-    fields = item.fields if item.kind == "record" else {}
-    columns = [column for name, field in fields.items() for column in _columns((name,), field)]
-    columns = columns or _columns((), Declared("", about, item, required=True))
+    columns = every_column(item, about)
     main = next((column.steps for column in columns if column.part == "mean"), None)
 
     def is_shown(column: Column) -> bool:
@@ -132,7 +136,7 @@ def is_inlined(field: Declared) -> bool:
     return field.shape.kind == "record" and field.required and all(fits_a_line(each.shape) for each in inner)
 
 
-def _summary(value: Any, shape: Shape) -> str:
+def _summary(value: object, shape: Shape) -> str:
     if value in (None, [], {}):
         return ""
     if isinstance(value, list) and all(isinstance(each, Mapping) for each in value):
@@ -143,11 +147,11 @@ def _summary(value: Any, shape: Shape) -> str:
     return shortened(value_label(value[:20] if isinstance(value, list) else value, shape), _LONGEST_SUMMARY)
 
 
-def new_row(rows: Sequence[Any], item: Shape, about: About, names: Sequence[str] = ()) -> Any:
+def new_row(rows: Sequence[object], item: Shape, about: About, names: Sequence[str] = ()) -> object:
     """An entry to add. It takes the first unused of `names`, or else a numbered name if it needs one."""
     if item.kind != "record":
-        return rows[-1] if rows else None
-    row: dict[str, Any] = blank(item)
+        return rows[-1] if rows else blank(item)
+    row = blank_record(item)
     if "name" not in item.fields or not item.fields["name"].required:
         return row
     noun = about.label.removesuffix("s")
@@ -156,21 +160,21 @@ def new_row(rows: Sequence[Any], item: Shape, about: About, names: Sequence[str]
     return {"name": next(name for name in (*names, *numbered) if name not in taken), **row}
 
 
-def _duplicated(rows: list[Any], at: int) -> list[Any]:
+def _duplicated(rows: list[object], at: int) -> list[object]:
     twin, taken = rows[at], set(map(name_of, rows))
-    if name := name_of(twin):
+    if (name := name_of(twin)) and isinstance(twin, Mapping):
         names = (f"{name} {number}" for number in range(2, len(rows) + 3))
         twin = {**twin, "name": next(each for each in names if each not in taken)}
     return [*rows[: at + 1], twin, *rows[at + 1 :]]
 
 
-def _swapped(rows: list[Any], at: int) -> list[Any]:
+def _swapped(rows: list[object], at: int) -> list[object]:
     return [*rows[:at], rows[at + 1], rows[at], *rows[at + 2 :]] if 0 <= at < len(rows) - 1 else rows
 
 
-ROW_ACTIONS: Mapping[str, Callable[[list[Any], int], list[Any]]] = {
-    ":material/content_copy: Duplicate": _duplicated,
-    ":material/arrow_upward: Move up": lambda rows, at: _swapped(rows, at - 1),
-    ":material/arrow_downward: Move down": _swapped,
-    ":material/delete: Remove": lambda rows, at: [*rows[:at], *rows[at + 1 :]],
+ROW_ACTIONS: Mapping[str, Callable[[list[object], int], list[object]]] = {
+    "Duplicate": _duplicated,
+    "Move up": lambda rows, at: _swapped(rows, at - 1),
+    "Move down": _swapped,
+    "Remove": lambda rows, at: [*rows[:at], *rows[at + 1 :]],
 }

@@ -7,19 +7,21 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.common.binding import bind
 from dashboard.common.drafts import Location
 from dashboard.common.widgets import cells
 from dashboard.forms.columns import is_inlined, new_row
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.places import name_of, names_in
 from dashboard.forms.table import Table
-from dashboard.forms.values import as_family, blank, families_for, family_of, fits_a_line, options_of, parameters_of
+from dashboard.forms.values import as_family, blank, blank_record, families_for, family_of, fits_a_line, parameters_of
 from dashboard.text import help_text, markdown, shortened
+from pipelines.tables.cells import words_of
+from pipelines.tables.headers import options_of
 from solvers.core.answers.wording import in_words, lowered
 from solvers.core.declaration.fields import About
 from solvers.core.declaration.random_fields import Random
 from solvers.core.declaration.shapes import Declared, Shape
-from solvers.core.notation.units import TIME_WORDS
 
 _ACROSS = 3
 _MOST_PILLS = 10
@@ -76,7 +78,7 @@ def _is_offered(form: Form, location: Location, field: Declared) -> bool:
 def _is_unused(form: Form, location: Location, field: Declared) -> bool:
     if field.required or fits_a_line(field.shape) or (field.default and field.shape.kind == "record"):
         return False
-    opened = st.session_state.get(key_of((form.draft.id, *location), "opened"))
+    opened = form.kept.value(key_of(location, "opened"), False)
     return form.draft.get(location) in (None, []) and not opened and not form.is_faulty(location)
 
 
@@ -89,7 +91,7 @@ def _take_up(form: Form, location: Location, field: Declared) -> None:
         count = len(names) if names and "name" in shape.item.fields else 1
         form.change(location, [new_row([], shape.item, field.about, names[at:]) for at in range(count)])
     else:
-        st.session_state[key_of((form.draft.id, *location), "opened")] = True
+        form.kept.set(key_of(location, "opened"), True)
 
 
 def _show_title(about: About) -> None:
@@ -102,8 +104,7 @@ def _show_scalar(form: Form, location: Location, field: Declared) -> None:
     shape, about, value = field.shape, field.about, form.draft.get(location)
     names = names_in(form.scenario, about.referred) if shape.kind == "text" else []
     options: dict[Any, str] = {True: "Yes", False: "No"} if shape.kind == "flag" else {name: name for name in names}
-    spelt = TIME_WORDS if field.name == "time_unit" else {}
-    options |= {choice: in_words(spelt.get(choice, choice)) for choice in shape.choices}
+    options |= {choice: in_words(choice) for choice in shape.choices}
     if not options:
         form.line(
             location, shape, about, "Not set" if field.default in (None, []) and not field.required else field.default
@@ -143,21 +144,34 @@ def _show_either(form: Form, location: Location, field: Declared) -> None:
     value, options = form.draft.get(location), field.shape.options
     simple = tuple(option for option in options if fits_a_line(option))
     ways = [*([Shape("either", options=simple)] if simple else []), *(each for each in options if each not in simple)]
-    held = field.shape.holding(value) if value is not None else options[0]
+    # Records that are still empty look alike, so the one that the user asked for is tried first.
+    asked = form.kept.value(key_of(location, "record"), "")
+    likeliest = replace(field.shape, options=tuple(sorted(options, key=lambda each: not asked or each.name != asked)))
+    held = likeliest.holding(value) if value is not None else options[0]
     current = next(number for number, way in enumerate(ways) if held in options_of(way))
 
     def switch(number: int) -> None:
         old, way = form.draft.get(location), ways[number]
         if way.kind == "list":
             form.change(location, [old] if way.item == held and old is not None else [])
+        elif way.kind == "record" and isinstance(old, Mapping) and held.kind == "record":
+            form.kept.set(key_of(location, "record"), way.name)
+            shared = {name: each for name, each in old.items() if name in way.fields and _fits(each, way, name)}
+            form.change(location, blank_record(way) | shared)
         else:
             form.change(location, old[0] if isinstance(old, list) and old and held.item == way else blank(way))
 
     labels = {number: _WAYS.get(way.kind, "One value") for number, way in enumerate(ways)}
+    if len(records := {number: way.name for number, way in enumerate(ways) if way.kind == "record"}) > 1:
+        labels |= {number: " ".join(words_of(name)).capitalize() for number, name in records.items()}
     with st.columns(_ACROSS)[0]:
         about = replace(field.about, label=f"{field.about.label}, given as")
         form.select(key_of(location, "way"), about, labels, current, switch)
     show_field(form, location, replace(field, shape=ways[current], required=True))
+
+
+def _fits(value: object, record: Shape, name: str) -> bool:
+    return not (choices := record.fields[name].shape.choices) or value in choices
 
 
 def _show_inner_record(form: Form, location: Location, field: Declared) -> None:
@@ -174,12 +188,13 @@ def _show_mapping(form: Form, location: Location, field: Declared) -> None:
     """A field for each name. Where the names come from another list, all of them are offered."""
     value, about, item = form.draft.get(location), field.about, field.shape.item or field.shape
     referred = names_in(form.scenario, about.referred)
-    pending = st.session_state.setdefault(key_of((form.draft.id, *location), "names"), [])
-    names = dict.fromkeys([*referred, *(value if isinstance(value, Mapping) else ()), *pending])
+    added = key_of(location, "names")
+    pending = form.kept.value(added, list[str]())
+    names = dict.fromkeys([*referred, *(value if isinstance(value, Mapping) else ()), *filter(None, pending)])
     _show_title(about)
     show_record(form, location, {name: Declared(name, About(name, "", about.unit), item, True) for name in names})
     if not referred:
-        add = form.bound(key_of(location, "new"), "", lambda name: pending.extend(filter(None, [name.strip()])))
+        add = form.bound(key_of(location, "new"), "", lambda name: form.kept.set(added, [*pending, name.strip()]))
         st.text_input("Add a name", width=240, **add)
 
 
@@ -195,30 +210,35 @@ def _show_list(form: Form, location: Location, shape: Shape, about: About) -> No
     nested = any(not field.shape.random and not field.about.advanced for field in larger.values())
     title = f"More about each of the {lowered(about.label)}" if nested else "Distributions in full"
     with st.expander(markdown(title), nested, key=key_of(location, "open"), type="default" if nested else "compact"):
-        at = _pick_row(location, rows)
+        at = _pick_row(form, location, rows)
         if inner:
             show_record(form, (*location, at), larger)
         else:
             show_field(form, (*location, at), Declared("", about, item, required=True))
 
 
-def _pick_row(location: Location, rows: Sequence[Any]) -> int:
+def _pick_row(form: Form, location: Location, rows: Sequence[object]) -> int:
     labels = [
         f"{at + 1}. {shortened(name, 24)}" if (name := name_of(row)) else f"Row {at + 1}" for at, row in enumerate(rows)
     ]
-    # The place is kept apart from the widget, which would lose it when a row's name changes.
-    key, kept = key_of(location, "row"), key_of(location, "row kept")
-    at = min(int(st.session_state.get(kept, 0)), len(rows) - 1)
+    key = key_of(location, "row")
+    at = min(form.kept.value(key, 0), len(rows) - 1)
     if len(rows) == 1:
         return at
-    st.session_state[key] = at
-    shared: dict[str, Any] = {
-        "key": key,
-        "label_visibility": "collapsed",
-        "on_change": lambda: st.session_state.update({kept: st.session_state[key] or 0}),
-    }
+
+    def pick(number: int | None) -> None:
+        picker.shown = number, labels
+        form.kept.set(key, number or 0)
+
+    # The browser sends a row's label, so a new name needs a new widget.
+    picker = bind(key, (at, labels))
+    picker.sent = at
+    shared = picker.arguments(pick)
+    shared["label_visibility"] = "collapsed"
     if len(rows) <= _MOST_PILLS:
-        st.pills("Row", range(len(rows)), required=True, format_func=lambda at: markdown(labels[at]), **shared)
+        st.pills(
+            "Row", range(len(rows)), default=at, required=True, format_func=lambda at: markdown(labels[at]), **shared
+        )
     else:
-        st.selectbox("Row", range(len(rows)), format_func=labels.__getitem__, width=280, **shared)
+        st.selectbox("Row", range(len(rows)), at, labels.__getitem__, width=280, **shared)
     return at

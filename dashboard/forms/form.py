@@ -4,17 +4,21 @@ The draft is the only copy of what was typed. A widget writes to it in a callbac
 something else, so two widgets for one value always agree.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import streamlit as st
 
 from dashboard.common.binding import bind
 from dashboard.common.drafts import Draft, Location
+from dashboard.common.kept import Kept
 from dashboard.forms.places import locate
 from dashboard.forms.values import text_of, value_of
 from dashboard.text import help_text, markdown, with_unit
+from pipelines.tables.headers import options_of
 from solvers.core.answers.wording import in_words, metric_label, path_label
 from solvers.core.declaration.fields import About
 from solvers.core.declaration.shapes import Shape, shape_of
@@ -23,6 +27,7 @@ from solvers.core.model import Model
 from solvers.core.notation.units import TIME_WORDS
 
 _LONGEST_LIST = 2_000
+_REMARKS = "remarks on the last edit"
 
 
 @dataclass
@@ -51,6 +56,23 @@ class Form:
     def time_unit(self) -> str:
         given = str(self.scenario.get("time_unit"))
         return given if given in TIME_WORDS else str(self.root.fields["time_unit"].default)
+
+    @cached_property
+    def kept(self) -> Kept:
+        """Choices about how the draft is shown, which are no part of the study."""
+        return Kept(owner=self.draft.id)
+
+    def rows(self, location: Location) -> list[object]:
+        value = self.draft.get(location)
+        return value if isinstance(value, list) else []
+
+    def remark(self, location: Location, remarks: Sequence[str]) -> None:
+        """Say something about the edit just made there. It is shown until the next edit."""
+        st.session_state[_REMARKS] = (location, self.draft.id, self.draft.digest), list(remarks)
+
+    def remarks(self, location: Location) -> list[str]:
+        about, remarks = st.session_state.get(_REMARKS, (None, []))
+        return list(remarks) if about == (location, self.draft.id, self.draft.digest) else []
 
     def label(self, about: About) -> str:
         if about.unit.time > 0 and self.time_unit in ("s", "min", "h"):
@@ -94,7 +116,7 @@ class Form:
         faults = self.take_faults(location)
         show_faults([fault.problem if fault in here else self.fault_words(fault) for fault in faults])
 
-    def change(self, location: Location, value: Any) -> None:
+    def change(self, location: Location, value: object) -> None:
         with self.draft.editing():
             self.draft.put(location, value)
             # A mapping that has lost its last entry is no longer in use.
@@ -105,30 +127,35 @@ class Form:
         """The arguments that make a text box or a toggle show `shown`, and hand what the user enters to `write`."""
         return {"value": shown, **bind(key, shown).arguments(write)}
 
-    def line(self, location: Location, shape: Shape, about: About, default: Any = None, when_empty: Any = None) -> None:
+    def line(
+        self, location: Location, shape: Shape, about: About, default: object = None, when_empty: object = None
+    ) -> None:
         """A box for a word, a number or a list of those. Emptying it leaves the field out, or writes `when_empty`."""
         value, faults = self.draft.get(location), self.take_faults(location)
         long = isinstance(value, list) and len(value) > _LONGEST_LIST
         listing = " Separate the entries with a comma and a space." if shape.holding([]).kind == "list" else ""
         hint = f"{len(value):,} values; type to replace them" if long else text_of(default, shape, about.unit)
+        hint = hint or next((option.written.example for option in options_of(shape)[:1] if option.written), "")
+
+        def meant(text: str) -> object:
+            return value_of(text, shape, about.unit) if text.strip() else when_empty
+
+        text = "" if long else text_of(value, shape, about.unit)
+        box = bind(key_of(location), text, lambda typed: meant(typed) == value)
         with st.container(gap="xxsmall"):
             st.text_input(
                 markdown(self.label(about)),
+                box.shown,
                 help=help_text(about.help + listing) or None,
                 placeholder=hint or ("in %, such as 95%" if about.unit.share else None),
                 icon=":material/error:" if faults else None,
-                **self.bound(
-                    key_of(location),
-                    "" if long else text_of(value, shape, about.unit),
-                    lambda text: self.change(
-                        location, value_of(text, shape, about.unit) if text.strip() else when_empty
-                    ),
-                ),
+                **box.arguments(lambda typed: self.change(location, meant(typed))),
             )
-            show_faults([fault.problem for fault in faults])
+            crammed = re.search(r"\d,\d", text) is not None
+            show_faults([fault.problem + listing * crammed for fault in faults])
 
     def select(
-        self, key: str, about: About, options: Mapping[Any, str], chosen: Any, write: Callable[[Any], None]
+        self, key: str, about: About, options: Mapping[Any, str], chosen: object, write: Callable[[Any], None]
     ) -> None:
         """A select box. A value that is none of the options is shown all the same."""
         chosen = str(chosen) if isinstance(chosen, list | dict) else chosen
@@ -198,5 +225,7 @@ def key_of(location: Location, role: str = "") -> str:
 
 
 def show_faults(problems: Sequence[str]) -> None:
+    # Always one element, since whatever moves down the page is drawn afresh and loses the cursor.
+    place = st.container(gap="xxsmall")
     for problem in problems:
-        st.markdown(f":red[:small[{markdown(problem[:1].upper() + problem[1:])}]]")
+        place.markdown(f":red[:small[{markdown(problem[:1].upper() + problem[1:])}]]")

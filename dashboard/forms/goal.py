@@ -74,7 +74,7 @@ def offered_metrics(form: Form, metric_keys: Sequence[str]) -> dict[str, str]:
     return {key: form.metric_words(key) for key in (*whole, *metric_keys)}
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: object) -> list[object]:
     return value if isinstance(value, list) else []
 
 
@@ -94,7 +94,7 @@ def _show_objective(form: Form, metrics: Mapping[str, str]) -> None:
     goal = entries_at(form, _GOAL)
     direction = "maximize" if "maximize" in goal else "minimize"
 
-    def aim(new_direction: str, key: Any) -> None:
+    def aim(new_direction: str, key: object) -> None:
         rest = {name: value for name, value in entries_at(form, _GOAL).items() if name not in _DIRECTIONS}
         form.change(_GOAL, {**rest, new_direction: key})
 

@@ -13,11 +13,12 @@ from dashboard.common.widgets import cells
 from dashboard.forms.fields import show_field
 from dashboard.forms.form import Form, key_of
 from dashboard.forms.places import changeable
-from dashboard.forms.values import fits_a_line, options_of
+from dashboard.forms.values import fits_a_line
 from dashboard.text import markdown
 from pipelines.analysis.views.designs import figure_label
 from pipelines.studies.inputs import unit_at
 from pipelines.studies.study import BASELINE, FIGURES
+from pipelines.tables.headers import options_of
 from solvers.core.answers.wording import in_words, value_label
 from solvers.core.declaration import paths
 from solvers.core.declaration.fields import About
@@ -66,7 +67,7 @@ def show_vary(form: Form) -> None:
     form.mark(("vary",))
 
 
-def _first_steps(field: Declared, value: Any, scale: bool | None = None) -> Any:
+def _first_steps(field: Declared, value: object, scale: bool | None = None) -> object:
     """A few values round the plant's own."""
     shape = field.shape.holding(value)
     if kinds := _kinds(shape):
@@ -75,10 +76,9 @@ def _first_steps(field: Declared, value: Any, scale: bool | None = None) -> Any:
         return list(shape.choices) or [False, True]
     whole = any(option.kind == "integer" or (option.random and option.random.whole) for option in options_of(shape))
     whole = whole or (isinstance(value, int) and bool(field.about.unit.noun) and not field.about.unit.time)
-    is_number = type(value) in (int, float)
     if scale or (scale is None and not whole and value and ("[*]" in field.name or isinstance(value, Mapping | list))):
         return {"scale": [0.9, 1, 1.1]}
-    if not is_number:
+    if isinstance(value, bool) or not isinstance(value, int | float):
         return [value] if isinstance(value, str) else []
     near = [value - 1, value, value + 1] if whole or not value else [float(f"{value * by:.6g}") for by in (0.9, 1, 1.1)]
     return [each for each in near if (shape.minimum or 0) <= each <= (shape.maximum or each) or each == value]
@@ -88,7 +88,7 @@ def _kinds(shape: Shape) -> tuple[str, ...]:
     return shape.fields["kind"].shape.choices if shape.kind == "record" and "kind" in shape.fields else ()
 
 
-def _show_axis(form: Form, field: Declared, own: Any) -> None:
+def _show_axis(form: Form, field: Declared, own: object) -> None:
     location, shape = ("vary", field.name), field.shape
     steps = form.draft.get(location)
     records = [step for step in steps if isinstance(step, Mapping | list)] if isinstance(steps, list) else []
@@ -105,7 +105,7 @@ def _show_axis(form: Form, field: Declared, own: Any) -> None:
         _show_numbers(form, field, own)
 
 
-def _show_numbers(form: Form, field: Declared, own: Any) -> None:
+def _show_numbers(form: Form, field: Declared, own: object) -> None:
     location: Location = ("vary", field.name)
     steps = form.draft.get(location)
     mode = "values" if not isinstance(steps, Mapping) else "scale" if "scale" in steps else "range"
@@ -113,7 +113,7 @@ def _show_numbers(form: Form, field: Declared, own: Any) -> None:
     def switch(new: str) -> None:
         values = _first_steps(field, own, scale=new == "scale")
         if new == "range":
-            listed = steps if isinstance(steps, list) else values
+            listed = next((each for each in (steps, values) if isinstance(each, list)), [])
             ends = sorted({each for each in listed if type(each) in (int, float)}) or [0, 1]
             step = round(min((high - low for low, high in pairwise(ends)), default=1), 9)
             values = {"from": ends[0], "to": ends[-1], "step": step}
@@ -190,7 +190,7 @@ def _show_figures(form: Form, alternatives: list[str]) -> None:
     st.text_input("Add a figure", placeholder=hint, label_visibility="collapsed", **form.bound("add-figure", "", add))
 
 
-def _show_alternative(form: Form, number: int, name: str, offered: Mapping[str, Any]) -> None:
+def _show_alternative(form: Form, number: int, name: str, offered: Mapping[str, object]) -> None:
     location = ("alternatives", name)
 
     def rename(new: str) -> None:

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any
 
 from dashboard.common.drafts import Location
-from dashboard.forms.values import fits_a_line, options_of
+from dashboard.forms.values import fits_a_line
+from pipelines.tables.headers import options_of
 from solvers.core.declaration.shapes import Declared, Shape
 from solvers.core.errors import InputError
 from solvers.core.notation.keys import Entry, Step, entity, join_path, split_path
@@ -15,20 +15,20 @@ _MOST_FIELDS = 2_000
 _NOT_VARIED = ("model", "time_unit", "name")
 
 
-def locate(data: Mapping[str, Any], place: str) -> Location:
+def locate(data: Mapping[str, object], place: str) -> Location:
     """The location of a fault's place, as far as it can be followed."""
     location: list[str | int] = []
-    node: Any = data
+    node: object = data
     while place:
         step, place = _next_step(node, place.removeprefix("."))
         if step is None:
             break
         location.append(step)
-        node = node[step] if isinstance(step, int) else node.get(step) if isinstance(node, Mapping) else None
+        node = node[int(step)] if isinstance(node, list) else node.get(step) if isinstance(node, Mapping) else None
     return tuple(location)
 
 
-def _next_step(node: Any, place: str) -> tuple[str | int | None, str]:
+def _next_step(node: object, place: str) -> tuple[str | int | None, str]:
     # A key may be a whole path or a name with a dot in it, so the keys that are there are tried first.
     spellings: list[tuple[str, str | int]] = []
     if isinstance(node, Mapping):
@@ -46,21 +46,23 @@ def _next_step(node: Any, place: str) -> tuple[str | int | None, str]:
     return first if isinstance(first, str) and not isinstance(node, list) else None, join_path(tuple(others))
 
 
-def name_of(entry: Any) -> str:
+def name_of(entry: object) -> str:
     name = entry.get("name") if isinstance(entry, Mapping) else None
     return "" if name is None else str(name)
 
 
-def names_in(scenario: Mapping[str, Any], fields: tuple[str, ...]) -> list[str]:
+def names_in(scenario: Mapping[str, object], fields: tuple[str, ...]) -> list[str]:
     """The names in those of the scenario's lists that another field refers to."""
     lists = [entries for field in fields if isinstance(entries := scenario.get(field), list)]
     return list(dict.fromkeys(name for entries in lists for entry in entries if (name := name_of(entry))))
 
 
-def changeable(scenario: Mapping[str, Any], root: Shape, advanced: bool) -> dict[str, Any]:
+def changeable(scenario: Mapping[str, object], root: Shape, advanced: bool) -> dict[str, object]:
     """The path and value of each field that a study may vary, and the `[*]` paths that name several at once."""
 
-    def walk(node: Any, shape: Shape, steps: tuple[Step, ...], names: list[str]) -> Iterator[tuple[Any, Any]]:
+    def walk(
+        node: object, shape: Shape, steps: tuple[Step, ...], names: list[str]
+    ) -> Iterator[tuple[tuple[Step, ...], object]]:
         shape = shape.holding(node)
         if shape.random:
             yield from _distribution_fields(node, steps, shape.random.whole, shape.random.bare_cv)
@@ -82,7 +84,9 @@ def changeable(scenario: Mapping[str, Any], root: Shape, advanced: bool) -> dict
     return {join_path(steps): value for steps, value in (found | dict(reversed(together.items()))).items()}
 
 
-def _distribution_fields(value: Any, steps: tuple[Step, ...], whole: bool, bare_cv: float) -> Iterator[tuple[Any, Any]]:
+def _distribution_fields(
+    value: object, steps: tuple[Step, ...], whole: bool, bare_cv: float
+) -> Iterator[tuple[tuple[Step, ...], object]]:
     if isinstance(value, Mapping):
         parts = [name for name in ("mean", "cv") if name in value]
         yield from [((*steps, name), value[name]) for name in parts] or [(steps, value)]
@@ -92,17 +96,17 @@ def _distribution_fields(value: Any, steps: tuple[Step, ...], whole: bool, bare_
             yield (*steps, "cv"), bare_cv
 
 
-def _entries(node: Any, names: list[str]) -> list[tuple[str, Any]]:
+def _entries(node: object, names: list[str]) -> list[tuple[str, object]]:
     if isinstance(node, Mapping):
         return list(node.items())
     listed = {name_of(entry) or str(at + 1): entry for at, entry in enumerate(node if isinstance(node, list) else ())}
     return list(({name: {} for name in names if isinstance(node, list)} | listed).items())
 
 
-def renamed(data: Mapping[str, Any], root: Shape, field: str, old: str, new: str) -> dict[str, Any]:
+def renamed(data: Mapping[str, object], root: Shape, field: str, old: str, new: str) -> dict[str, object]:
     """The study once every mention of an entry of the scenario's list `field` has followed its new name."""
 
-    def in_scenario(node: Any, shape: Shape, declared: Declared | None) -> Any:
+    def in_scenario(node: object, shape: Shape, declared: Declared | None) -> object:
         refers = declared is not None and field in declared.about.referred
         shape = shape.holding(node)
         if isinstance(node, list):
@@ -119,12 +123,12 @@ def renamed(data: Mapping[str, Any], root: Shape, field: str, old: str, new: str
             for name, value in node.items()
         }
 
-    def in_paths(node: Any) -> Any:
+    def in_paths(node: object) -> object:
         if isinstance(node, Mapping):
             return {in_paths(key): in_paths(value) for key, value in node.items()}
         if isinstance(node, list):
             return [in_paths(each) for each in node]
         return node.replace(f"[{entity(old)}]", f"[{entity(new)}]") if isinstance(node, str) else node
 
-    words = {name: data[name] for name in ("name", "description") if name in data}
-    return {**in_paths(data), **words, "scenario": in_scenario(data["scenario"], root, None)}
+    sections = {name: part if name in ("name", "description") else in_paths(part) for name, part in data.items()}
+    return sections | {"scenario": in_scenario(data["scenario"], root, None)}

@@ -1,33 +1,30 @@
-"""A list as an editable table.
+"""A list as an editable table."""
 
-The table has a fixed number of rows, because only then does Streamlit keep the cursor in it while its data changes.
-"""
-
-import json
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import takewhile
 
-import polars as pl
 import streamlit as st
 
-from dashboard.common.binding import bind
 from dashboard.common.drafts import Location
-from dashboard.forms.columns import ROW_ACTIONS, Column, columns_for, new_row
+from dashboard.common.widgets import show_warnings
+from dashboard.forms.columns import ROW_ACTIONS, Column, columns_for, every_column, new_row
 from dashboard.forms.form import Form, key_of, show_faults
-from dashboard.forms.importing import offer_import
+from dashboard.forms.importing import Importer
+from dashboard.forms.merging import told_apart
+from dashboard.forms.pasting import MOST_ROWS, as_typed, block_of, has_headings, without_totals
 from dashboard.forms.places import name_of, names_in, renamed
-from dashboard.text import help_text, markdown
-from solvers.core.answers.wording import in_words, lowered
+from dashboard.forms.sheet import Edit, Heading, show_sheet
+from dashboard.text import markdown, without_underscores
+from solvers.core.answers.wording import counted, in_words, lowered
 from solvers.core.declaration.fields import About
 from solvers.core.declaration.shapes import Shape
+from solvers.core.errors import InputError
 from solvers.core.notation.units import PLACES
 
-_FAULT = "⛔"
-_ROW, _ACTIONS = "#row", "#actions"
-_ROW_HEIGHT = 33
-_MOST_ROWS_SHOWN = 14
-_NARROW = 6
+_ON_A_PAGE = 100
+_MOST_REMARKS = 5
 
 
 @dataclass
@@ -40,22 +37,20 @@ class Table:
     def __post_init__(self) -> None:
         self.item = self.shape.item or self.shape
         self.columns = columns_for(self.item, self.about, self.rows, self.form.advanced)
+        self.importer = Importer(self.form, self.location, self.shape, self.about)
 
     @property
-    def rows(self) -> list[Any]:
-        value = self.form.draft.get(self.location)
-        return value if isinstance(value, list) else []
+    def rows(self) -> list[object]:
+        return self.form.rows(self.location)
 
     def show(self) -> None:
-        if self.rows:
-            self._show_editor()
-        faults = [
-            fault
-            for at in range(len(self.rows))
-            for column in self.columns
-            if column.part != "summary"
-            for fault in self.form.take_faults((*self.location, at, *column.steps))
-        ]
+        cells = self._faulty_cells()
+        with st.container():
+            if self.rows:
+                self._show_sheet(cells)
+            show_warnings(self.form.remarks(self.location))
+        edited = [(at, column) for at, column in cells if column.part != "summary"]
+        faults = [each for at, column in edited for each in self.form.take_faults((*self.location, at, *column.steps))]
         show_faults([self.form.fault_words(fault) for fault in faults])
         # People count places in several ways, so that is never left to a tooltip.
         for about in (column.about for column in self.columns if self.rows and column.about.unit == PLACES):
@@ -64,84 +59,123 @@ class Table:
             st.button(
                 "Add a row", key_of(self.location, "add"), icon=":material/add:", type="tertiary", on_click=self._add
             )
-            offer_import(self.form, self.location, self.shape, self.about)
+            self.importer.offer()
 
-    def apply(self, edits: Mapping[Any, Mapping[str, Any]]) -> dict[str, list[str]]:
-        """Write edited cells, given by row and column, to the draft. What refers to a renamed row follows it.
+    def take(self, edit: Edit) -> None:
+        if edit.row >= len(self.rows):
+            return
+        if edit.kind == "action":
+            self._replace(ROW_ACTIONS[edit.text](self.rows, edit.row))
+        elif edit.kind == "block":
+            self._paste(edit.text, edit.row, edit.column)
+        else:
+            self.apply({edit.row: {edit.column: edit.text}})
 
-        Gives the cells as the editor now shows them, which is without what followed.
-        """
-        draft, time_unit, before = self.form.draft, self.form.time_unit, list(map(name_of, self.rows))
-        with draft.editing():
-            for at, cells in ((int(at), cells) for at, cells in edits.items() if int(at) < len(self.rows)):
-                for column in (column for column in self.columns if column.name in cells):
-                    row, text = self.rows[at], cells[column.name]
-                    if (text or "") != column.cell(row, time_unit):
-                        draft.put((*self.location, at, *column.steps), column.entered(row, text, time_unit))
-            shown, after = self._cells(), list(map(name_of, self.rows))
-            for old, new in zip(before, after, strict=True) if len(self.location) == 2 else ():
-                if old and new and old not in after and new not in before:
-                    draft.data = renamed(draft.data, self.form.root, str(self.location[1]), old, new)
-        return shown
+    def apply(self, edits: Mapping[int, Mapping[str, str]]) -> None:
+        """Write edited cells, given by row and column, to the draft. What refers to a renamed row follows it."""
+        before = list(map(name_of, self.rows))
+        with self.form.draft.editing():
+            self._write(edits)
+            self._follow_names(before)
 
-    def _show_editor(self) -> None:
-        cells, count = self._cells(), len(self.rows)
-        # An editor lays its own edits over the data. If anything else has changed the rows, it must be a new one.
-        editor = bind(key_of(self.location, "table"), (self.form.draft.id, cells))
+    def _paste(self, text: str, row: int, column: str) -> None:
+        """Put a block of cells at that cell, adding rows as it needs. One with headings goes by those instead."""
+        try:
+            block = block_of(text)
+            if has_headings(block, self.item):
+                self.importer.take(text)
+                return
+            if len(block) > MOST_ROWS:
+                raise InputError(f"Over {MOST_ROWS:,} rows need a row of headings on top, which names their columns.")
+        except InputError as error:
+            self.form.remark(self.location, [str(error)])
+            return
+        start = next((at for at, each in enumerate(self.columns) if each.name == column), 0)
+        columns = list(takewhile(lambda each: each.part != "summary", self.columns[start:]))[: len(block[0])]
+        before, names = list(map(name_of, self.rows)), names_in(self.form.scenario, self.about.referred)
+        block, remarks = without_totals(block, columns)
+        if beyond := sum(any(cells[at] for cells in block) for at in range(len(columns), len(block[0]))):
+            remarks.append(
+                f"The table has no place for the last {counted(beyond, 'column')} that you pasted. "
+                "Copy the headings too, and each column finds its field."
+            )
+        with self.form.draft.editing():
+            typed = as_typed(block, columns)
+            while len(self.rows) < row + len(typed):
+                self.rows.append(copy.deepcopy(new_row(self.rows, self.item, self.about, names)))
+            self._write(dict(enumerate(typed, start=row)))
+            rows, numbered = told_apart(self.rows)
+            self.form.draft.put(self.location, rows)
+            self._follow_names(before)
+        self.form.remark(self.location, [*remarks, *numbered[:_MOST_REMARKS]])
 
-        def write(state: Mapping[str, Any]) -> None:
-            editor.shown = self.form.draft.id, self.apply(state["edited_rows"])
-
-        marks = [_FAULT if self.form.is_faulty((*self.location, at)) else str(at + 1) for at in range(count)]
-        clicked = key_of(self.location, "action")
-        st.data_editor(
-            pl.DataFrame({_ACTIONS: [list(ROW_ACTIONS)] * count, _ROW: marks, **cells}),
-            **editor.arguments(write),
-            hide_index=True,
-            row_height=_ROW_HEIGHT,
-            height="content" if count <= _MOST_ROWS_SHOWN else _ROW_HEIGHT * (_MOST_ROWS_SHOWN + 1),
-            placeholder="",
-            alt=self.about.label,
-            column_config={
-                _ROW: st.column_config.TextColumn("", width=34, disabled=True, pinned=True, alignment="center"),
-                **{column.name: self._config(column, cells[column.name]) for column in self.columns},
-                _ACTIONS: st.column_config.ButtonColumn(
-                    "",
-                    width=34,
-                    pinned=True,
-                    type="tertiary",
-                    key=clicked,
-                    on_click=lambda: self._act(st.session_state[clicked]),
-                ),
-            },
-        )
-
-    def _cells(self) -> dict[str, list[str]]:
+    def _write(self, edits: Mapping[int, Mapping[str, str]]) -> None:
         time_unit = self.form.time_unit
-        return {column.name: [column.cell(row, time_unit) for row in self.rows] for column in self.columns}
+        # An earlier edit may have hidden a column that the browser still shows.
+        columns = every_column(self.item, self.about)
+        for at, cells in edits.items():
+            for column in (column for column in columns if column.name in cells):
+                row, text = self.rows[at], cells[column.name]
+                if text != column.cell(row, time_unit):
+                    self.form.draft.put((*self.location, at, *column.steps), column.entered(row, text, time_unit))
 
-    def _config(self, column: Column, cells: Sequence[str]) -> Any:
-        faulty = any(self.form.is_faulty((*self.location, at, *column.steps)) for at in range(len(self.rows)))
-        label = f"{_FAULT} " * (faulty and column.part != "cv") + self.form.label(column.about)
-        text, shape = help_text(column.about.help), column.field.shape
+    def _follow_names(self, before: Sequence[str]) -> None:
+        draft, after = self.form.draft, list(map(name_of, self.rows))
+        for old, new in zip(before, after, strict=False) if len(self.location) == 2 else ():
+            if old and new and old not in after and new not in before:
+                draft.data = renamed(draft.data, self.form.root, str(self.location[1]), old, new)
+
+    def _faulty_rows(self) -> list[int]:
+        depth = len(self.location)
+        steps = (found[depth] for found, _ in self.form.located if found[:depth] == self.location and found[depth:])
+        return sorted({step for step in steps if isinstance(step, int)})
+
+    def _faulty_cells(self) -> list[tuple[int, Column]]:
+        def is_faulty(at: int, column: Column) -> bool:
+            field = (*self.location, at, *column.steps)
+            if column.part in ("mean", "cv") and self.form.is_faulty((*field, "cv")) != (column.part == "cv"):
+                return column.part == "mean" and self.form.is_faulty((*field, "mean"))
+            return self.form.is_faulty(field)
+
+        return [(at, column) for at in self._faulty_rows() for column in self.columns if is_faulty(at, column)]
+
+    def _show_sheet(self, faulty: Sequence[tuple[int, Column]]) -> None:
+        place, count, first = st.container(), len(self.rows), 0
+        if count > _ON_A_PAGE:
+            pages = {str(at): f"{at + 1:,} to {min(at + _ON_A_PAGE, count):,}" for at in range(0, count, _ON_A_PAGE)}
+            with st.container(width=240):
+                first = int(self.form.kept.choose(f"Rows shown, of {count:,}", key_of(self.location, "page"), pages))
+        time_unit, shown = self.form.time_unit, self.rows[first : first + _ON_A_PAGE]
+        with place:
+            show_sheet(
+                key_of(self.location, "table"),
+                self.about.label,
+                list(map(self._heading, self.columns)),
+                [{column.name: column.cell(row, time_unit) for column in self.columns} for row in shown],
+                self.take,
+                first=first,
+                faulty=[*((at, "") for at in self._faulty_rows()), *((at, column.name) for at, column in faulty)],
+                actions=list(ROW_ACTIONS),
+            )
+
+    def _heading(self, column: Column) -> Heading:
+        label, text, shape = self.form.label(column.about), without_underscores(column.about.help), column.field.shape
         if column.part == "summary":
-            return st.column_config.TextColumn(label, help=f"{text} Edit this under the table.", disabled=True)
-        refers_to = self.about.referred if column.steps == ("name",) else column.about.referred
+            return Heading(column.name, label, f"{text} Edit this under the table.", fixed=True)
+        names = names_in(self.form.scenario, (self.about if column.steps == ("name",) else column.about).referred)
         options = ["yes", "no"] if shape.kind == "flag" else [in_words(choice) for choice in shape.choices]
-        options += names_in(self.form.scenario, refers_to) if shape.kind == "text" else []
-        if options:
-            return st.column_config.SelectboxColumn(label, help=text, options=list(dict.fromkeys([*options, *cells])))
-        return st.column_config.TextColumn(
-            label, help=text, pinned=column.steps == ("name",) and len(self.columns) > _NARROW
-        )
+        options += names if shape.kind == "text" else []
+        if not options:
+            return Heading(column.name, label, text, suggestions=names)
+        may_be_empty = not column.field.required and column.field.default is None
+        return Heading(column.name, label, text, [""] * may_be_empty + options)
 
     def _add(self) -> None:
         names = names_in(self.form.scenario, self.about.referred)
         self._replace([*self.rows, new_row(self.rows, self.item, self.about, names)])
+        if len(self.rows) > _ON_A_PAGE:
+            self.form.kept.set(key_of(self.location, "page"), str((len(self.rows) - 1) // _ON_A_PAGE * _ON_A_PAGE))
 
-    def _act(self, click: Mapping[str, Any]) -> None:
-        self._replace(ROW_ACTIONS[click["label"]](self.rows, click["row"]))
-
-    def _replace(self, rows: list[Any]) -> None:
-        # Through JSON, so that a copied row shares nothing with the one it came from.
-        self.form.change(self.location, json.loads(json.dumps(rows)) or None)
+    def _replace(self, rows: Sequence[object]) -> None:
+        # One by one, so that a copied row shares nothing with the one it came from.
+        self.form.change(self.location, [copy.deepcopy(row) for row in rows] or None)

@@ -3,8 +3,9 @@
 import csv
 import re
 from collections.abc import Mapping
-from typing import Any
 
+from pipelines.tables.headers import options_of
+from pipelines.tables.matching import is_numeric
 from solvers.core.answers.wording import in_words, value_label
 from solvers.core.declaration.random_fields import Random
 from solvers.core.declaration.shapes import Shape, tidy
@@ -18,12 +19,9 @@ BARE, MOMENTS = "bare", "moments"
 _SCALARS = ("number", "integer", "text", "flag", "choice")
 _WHOLE_FAMILIES = ("poisson", "discrete", "empirical")
 _FAMILY_WORDS = {MOMENTS: "Mean and variation", "cox2": "Coxian", "phase_fit": "Phase-type fit"}
-# A comma between digits separates nothing, so that 1,5 is named as a decimal comma and never read as two numbers.
 _BETWEEN_NUMBERS = re.compile(r"[;\t\n]|,\s|,$|(?<=\d)\s+(?=[-\d.])")
-
-
-def options_of(shape: Shape) -> tuple[Shape, ...]:
-    return shape.options or (shape,)
+_MAY_BE_DECIMAL = re.compile(r"[-+]?(?:\d{1,3}(?:\.\d{3})*|\d+),\d+ ?[%/\w]*")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}(?:\.\d+)?|(?:,\d{3})*,0\d\d(?:,\d{3})*)")
 
 
 def fits_a_line(shape: Shape) -> bool:
@@ -34,22 +32,24 @@ def fits_a_line(shape: Shape) -> bool:
     )
 
 
-def text_of(value: Any, shape: Shape, unit: Unit = PLAIN) -> str:
+def text_of(value: object, shape: Shape, unit: Unit = PLAIN) -> str:
     if value is None:
         return ""
-    shape = shape.holding(value)
+    listed, shape = shape.holding([]).kind == "list", shape.holding(value)
     if isinstance(value, list):
         item = shape.item or shape
         texts = [text_of(each, item, unit) for each in value]
-        return ", ".join(texts if _is_numeric(item) else map(_quoted, texts))
+        return ", ".join(texts if is_numeric(item) else map(_quoted, texts))
     if isinstance(value, bool | Mapping):
         return value_label(value, shape)
     if isinstance(value, int | float):
         return f"{100 * value:.10g}%" if unit.share else f"{value:.12g}"
-    return in_words(value) if value in shape.choices else str(value)
+    if value in shape.choices:
+        return in_words(value)
+    return _quoted(str(value)) if listed and shape.kind == "text" else str(value)
 
 
-def value_of(text: str | None, shape: Shape, unit: Unit = PLAIN) -> Any:
+def value_of(text: str | None, shape: Shape, unit: Unit = PLAIN) -> object:
     """None for an empty text."""
     if not (text := (text or "").strip()):
         return None
@@ -67,18 +67,22 @@ def value_of(text: str | None, shape: Shape, unit: Unit = PLAIN) -> Any:
     return tidy(text, shape)
 
 
-def blank(shape: Shape) -> Any:
+def blank_record(shape: Shape) -> dict[str, object]:
+    fields = {name: blank(declared.shape) for name, declared in shape.fields.items() if declared.required}
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def blank(shape: Shape) -> object:
     """The least that a user can start filling in."""
     shape = options_of(shape)[0]
     if shape.kind == "record":
-        fields = {name: blank(declared.shape) for name, declared in shape.fields.items() if declared.required}
-        return {name: value for name, value in fields.items() if value is not None}
+        return blank_record(shape)
     if shape.kind == "list" and shape.item:
         return [blank(shape.item) for _ in range(int(shape.minimum or 0))] if shape.item.kind == "record" else []
     return {} if shape.kind == "mapping" else shape.choices[0] if shape.kind == "choice" else None
 
 
-def family_of(value: Any) -> str:
+def family_of(value: object) -> str:
     return str(value.get("dist") or MOMENTS) if isinstance(value, Mapping) else BARE
 
 
@@ -89,12 +93,12 @@ def families_for(random: Random) -> dict[str, str]:
     return {BARE: bare} | {name: _FAMILY_WORDS.get(name, in_words(name)) for name in names}
 
 
-def parameters_of(value: Mapping[str, Any]) -> tuple[str, ...]:
+def parameters_of(value: Mapping[str, object]) -> tuple[str, ...]:
     forms = FAMILIES.get(family_of(value), (("mean", "cv"),))
     return max(forms, key=lambda form: len(value.keys() & form))
 
 
-def as_family(value: Any, family: str, random: Random, time_unit: str) -> Any:
+def as_family(value: object, family: str, random: Random, time_unit: str) -> object:
     """The distribution written as another family, with as much of its mean and variation as that can hold."""
     old = value if isinstance(value, Mapping) else {"mean": value}
     known = dict(old)
@@ -111,7 +115,7 @@ def as_family(value: Any, family: str, random: Random, time_unit: str) -> Any:
     return named | {name: known[name] for name in parameters_of(named) if known.get(name) is not None}
 
 
-def law_of(value: Any, random: Random, time_unit: str) -> Distribution | None:
+def law_of(value: object, random: Random, time_unit: str) -> Distribution | None:
     try:
         return read_distribution(value, time_unit if random.timed else None, random.bare_cv)
     except InputError:
@@ -122,19 +126,22 @@ def _is_scalar(shape: Shape) -> bool:
     return all(option.kind in _SCALARS for option in options_of(shape))
 
 
-def _is_numeric(shape: Shape) -> bool:
-    return any(option.kind in ("number", "integer", "distribution") for option in options_of(shape))
-
-
 def _quoted(name: str) -> str:
     """A name as a CSV file has it, which is how a list of names is read."""
     return '"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name
 
 
 def _split(text: str, item: Shape) -> list[str]:
-    if _is_numeric(item):
-        return _BETWEEN_NUMBERS.split(text)
+    if is_numeric(item):
+        return [each for part in _BETWEEN_NUMBERS.split(text) for each in _at_commas(part.strip(), item)]
     try:
         return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
     except csv.Error:
         return [text]
+
+
+def _at_commas(text: str, item: Shape) -> list[str]:
+    """2,4,6 is three numbers. 1,5 may be one, so unless they count things it stays whole, for validation to name."""
+    counts = item.kind == "integer" or any("unlimited" in option.choices for option in item.options)
+    doubtful = _MAY_BE_THOUSANDS.fullmatch(text) or (not counts and _MAY_BE_DECIMAL.fullmatch(text))
+    return [text] if doubtful else text.split(",")

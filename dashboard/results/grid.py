@@ -18,11 +18,13 @@ from dashboard.studies.starting import open_in_build
 from dashboard.text import file_name, markdown, with_unit
 from pipelines.analysis.evidence.dimensions import distinct
 from pipelines.files.plain_data import to_yaml
+from pipelines.runs.resuming import resumed_by
 from pipelines.sharing.files import export_bytes
 from pipelines.studies.study import Study
 from solvers.core.answers.wording import counted, listed, metric_label
 from solvers.core.notation.keys import split_key
 from warehouse.run import Run, RunAxis
+from warehouse.runs import list_runs
 from warehouse.store import Warehouse
 
 _DOWNLOADS = {"xlsx": "Results for Excel", "csv": "Results as CSV", "parquet": "Results as Parquet"}
@@ -63,7 +65,12 @@ def show_state(run: Run) -> None:
 
 def offer_resuming(run: Run) -> None:
     """The page stays on its view, and turns to the new run."""
-    if st.button("Run what is missing", icon=":material/play_arrow:", type="primary", key="resume"):
+    if later := resumed_by(run, list_runs(Warehouse(), name=run.name)):
+        about = "This run was resumed, and that run has all its results."
+        if st.button("Open the later run", "resumed", about, icon=":material/arrow_forward:"):
+            address.write({"run": later.id})
+            st.rerun()
+    elif st.button("Run what is missing", icon=":material/play_arrow:", type="primary", key="resume"):
         address.write({"run": start_once(Study.read(run.study)).id})
         st.rerun()
 

@@ -119,7 +119,7 @@ class Reading:
     def drawing(self, job: Row, chosen: Mapping[str, Any]) -> Drawing | None:
         """The plant at this job's point. None if the point is no valid plant."""
         with suppress(LinewrightError):
-            scenario = self._grid.scenario(self._grid.point(job["point"]))
+            scenario = self.grid.scenario(self.grid.point(job["point"]))
             return self.model.draw(scenario.changed(chosen) if chosen else scenario)
         return None
 
@@ -127,24 +127,24 @@ class Reading:
     def yardsticks(self) -> set[int]:
         """The jobs that only show the best that is possible."""
         with suppress(LinewrightError):
-            return {*filter(self._grid.is_yardstick, self.jobs["job"] if self.model.is_yardstick else ())}
+            return {*filter(self.grid.is_yardstick, self.jobs["job"] if self.model.is_yardstick else ())}
         return set()
 
     @cached_property
     def clashes(self) -> list[Clash]:
         with suppress(LinewrightError):
-            return self._grid.clashes
+            return self.grid.clashes
         return []
 
     def overruling(self, job: Row) -> dict[str, Clash]:
         """Where the job's alternative sets a varied field itself, by that field's axis."""
-        return {clash.axis: clash for clash in self._grid.overruling(job)} if self.clashes else {}
+        return {clash.axis: clash for clash in self.grid.overruling(job)} if self.clashes else {}
 
     def caveats(self, job: Row, chosen: Iterable[str]) -> list[str]:
         """What a job's own result cannot know of itself."""
         found = [clash.caution for clash in self.clashes if clash.alternative == job[ALTERNATIVE]]
         with suppress(LinewrightError):
-            found += chosen_over(self._grid.axes, chosen)
+            found += chosen_over(self.grid.axes, chosen)
         return found + [f"This plant {YARDSTICK}."] * (job["job"] in self.yardsticks)
 
     def axis_title(self, axis: RunAxis) -> str:
@@ -169,7 +169,7 @@ class Reading:
         return next(found, "Automatic search" if name == "auto" else in_words(name))
 
     @cached_property
-    def _grid(self) -> Grid:
+    def grid(self) -> Grid:
         return Grid(Study.read(self.run.study))
 
     def _way(self, method: str, search: str | None, methods_differ: bool, searches_differ: bool) -> str:

@@ -13,6 +13,7 @@ from dashboard.common.choices import Choices
 from dashboard.common.widgets import cells, section, show_drawing, show_figure, show_frame, show_warnings
 from dashboard.results.frames import chosen_frame, metric_frames
 from dashboard.results.reading import Reading
+from dashboard.studies.designs import offer_design
 from dashboard.text import help_text, markdown
 from solvers.core.answers.display import Drawing, Table
 from solvers.core.answers.result import Result
@@ -54,7 +55,7 @@ def show_notes(result: Result) -> None:
         st.info("  \n".join(map(markdown, result.notes)), icon=":material/lightbulb:")
 
 
-def show_search(reading: Reading, result: Result) -> None:
+def show_search(reading: Reading, result: Result, job: int) -> None:
     """What a search chose, beside its trail."""
     if result.search is None:
         return
@@ -68,6 +69,7 @@ def show_search(reading: Reading, result: Result) -> None:
         section("What the search chose", how)
         if result.chosen:
             show_frame(chosen_frame(reading.model, result.chosen, reading.run.time_unit), "chosen")
+            offer_design(reading.grid, job, result.chosen)
         else:
             st.caption("This plant leaves it nothing to choose.")
     for table in trail:

@@ -16,6 +16,7 @@ from dashboard.common.runs import start_once
 from dashboard.common.widgets import cells, lead, show_caveats, show_figure, show_frame
 from dashboard.results import grid
 from dashboard.text import markdown
+from dashboard.views.designs import offer_designs
 from dashboard.views.sharing import offer_sharing
 from pipelines.analysis.evidence.dimensions import Dimension
 from pipelines.analysis.follow_up import longer
@@ -118,6 +119,7 @@ def show_view(
                 grid.offer_resuming(runs[0])
             elif finding.unsettled:
                 _offer_longer(analysis, choices)
+            offer_designs(analysis, at, finding, choices)
     show_finding(finding, clicked)
 
 

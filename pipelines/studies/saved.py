@@ -24,6 +24,7 @@ from pipelines.studies.file import LARGEST_FILE, parse_study, study_name, study_
 from pipelines.studies.study import Study
 from solvers.core.declaration.fields import LONGEST_NAME
 from solvers.core.errors import InputError, LinewrightError
+from warehouse.deleted import delete_files
 from warehouse.errors import explained
 from warehouse.files import write_whole
 from warehouse.store import PATIENCE, Warehouse
@@ -53,6 +54,16 @@ class SavedStudy:
         """Read as an upload is, so that its data sources are held to the allowed folders."""
         return parse_study(self.content or read_bytes(self.file, LARGEST_FILE), self.file.name)
 
+    @property
+    def is_readable(self) -> bool:
+        try:
+            return self.study is not None
+        except InputError:
+            return False
+
+    def holds(self, study: Study) -> bool:
+        return self.content == study_yaml(study).encode()
+
 
 class ClashError(LinewrightError):
     """The study is no longer as the user saw it. `current` is what it has become, or None if it was deleted."""
@@ -78,6 +89,18 @@ def earlier_versions(saved: SavedStudy) -> list[SavedStudy]:
     """Newest first."""
     files = sorted(_versions_folder(saved).glob("*.yaml"), reverse=True)
     return [version for file in files if (version := _read(saved.id, file))]
+
+
+def has_versions(saved: SavedStudy) -> bool:
+    return any(_versions_folder(saved).glob("*.yaml"))
+
+
+def require_current(warehouse: Warehouse, study_id: str, revision: str | None) -> SavedStudy:
+    """The study, if it is still at the `revision` that the user saw."""
+    current = get_saved(warehouse, study_id)
+    if current is None or current.revision != revision:
+        raise ClashError(current)
+    return current
 
 
 def labels_of(studies: Sequence[SavedStudy]) -> dict[str, str]:
@@ -118,13 +141,20 @@ def duplicate(warehouse: Warehouse, study: Study) -> SavedStudy:
     return save_new(warehouse, next(one for one in copies if taken.get(one.name) in (None, study_yaml(one).encode())))
 
 
+def delete_saved(warehouse: Warehouse, saved: SavedStudy) -> None:
+    """Move the study to the bin with its versions, unless it has changed since the user saw it."""
+    with _turn(warehouse):
+        if get_saved(warehouse, saved.id):
+            require_current(warehouse, saved.id, saved.revision)
+            delete_files(warehouse, "study", saved.name, saved.file, *_versions_folder(saved).glob("*.yaml"))
+
+
 def _replace(warehouse: Warehouse, study_id: str, revision: str | None, content: bytes) -> SavedStudy:
     with _turn(warehouse):
         current = get_saved(warehouse, study_id)
         if current and current.content == content:
             return current
-        if current is None or current.revision != revision:
-            raise ClashError(current)
+        current = require_current(warehouse, study_id, revision)
         folder = _versions_folder(current)
         folder.mkdir(parents=True, exist_ok=True)
         last = max((int(file.stem) for file in folder.glob("*.yaml") if file.stem.isdecimal()), default=0)

@@ -1,7 +1,8 @@
 """Build a list's nested records from the rows of a table, once each column has its place."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from pipelines.tables.headers import EACH, KEY, options_of
@@ -24,6 +25,7 @@ class Builder:
     numbers: list[int]
     ranks: list[float] | None
     by_period: bool
+    notes: list[str] = field(default_factory=list)
 
     def entries(self, rows: list[int], shape: Shape, columns: list[Column], top: bool = True) -> list[Any]:
         item = shape.item or shape
@@ -33,6 +35,8 @@ class Builder:
             groups = [[row] for row in self._in_order(rows)]
         else:
             groups = list(self._grouped(rows, names, any(len(column.steps) > 1 for column in columns)).values())
+            if top:
+                groups = sorted(part for group in groups for part in self._namesakes(group, names, item, columns))
             groups = self._groups_in_order(groups)
         return [self._value(group, item, columns) for group in groups]
 
@@ -45,6 +49,36 @@ class Builder:
                 raise InputError(f"needs a name under {quoted(names.header)}.", f"row {self.numbers[row]}")
             groups.setdefault(name, []).append(row)
         return groups
+
+    def _namesakes(self, group: list[int], names: Column, item: Shape, columns: list[Column]) -> list[list[int]]:
+        """The rows of each record that bears this name. Two stations may both be called Inspect.
+
+        Rows are one record if they number its steps or periods, name the entries that they add, or fill a list that it
+        must have. Where they only might add to a list, such as its failures, they must lie together and agree.
+        """
+        starts = [row for row in group if names.values[row] is not None]
+        used = [column for column in columns if any(column.values[row] is not None for row in group)]
+        adding = [column for column in used if EACH in column.steps or KEY in column.steps]
+        varying = [column for column in used if column not in adding and self._differ(group, [column])]
+
+        def is_structure(column: Column) -> bool:
+            declared = item.fields.get(column.steps[0]) if column.steps else None
+            options = options_of(declared.shape) if declared else ()
+            holds_records = any(option.item and option.item.kind == "record" for option in options)
+            may_list = any(option.item for option in options) and not holds_records
+            return declared is None or may_list or (holds_records and (declared.required or column.steps[-1] == "name"))
+
+        if len(starts) < 2 or self.by_period or any(map(is_structure, [*adding, *varying])):
+            return [group]
+        together = group[-1] - group[0] == len(group) - 1
+        if adding and together and not varying and self._differ(group, adding):
+            first, last = (self.numbers[row] for row in (group[0], group[-1]))
+            self.notes.append(
+                f"Rows {first} to {last} are all called {quoted(names.values[group[0]])}, so they are read as one. "
+                "If they are not, give each its own name."
+            )
+            return [group]
+        return [[row for row in group if start <= row < end] for start, end in pairwise([*starts, group[-1] + 1])]
 
     def _groups_in_order(self, groups: list[list[int]]) -> list[list[int]]:
         """Where the table numbers the records themselves, such as a line's stations, they follow those numbers."""

@@ -61,7 +61,9 @@ def read_records(
         filled += _shared_keys(filled, item)
         ranks = leading_numbers(table.columns[order], "point").to_list() if order else None
         periods = order is not None and words_of(order) in PERIODS
-        entries = Builder(table.rows.to_list(), ranks, periods).entries(list(range(len(table.rows))), shape, filled)
+        entries = Builder(table.rows.to_list(), ranks, periods, notes).entries(
+            list(range(len(table.rows))), shape, filled
+        )
     unused = [
         header
         for header, cells in table.columns.items()

@@ -81,6 +81,18 @@ def type_into(page, key, text):
     settled(page)
 
 
+def cell(page, heading, row):
+    """The box of an editable table under that heading, in the row of that number."""
+    return page.locator(".sheet").get_by_label(f"{heading}, row {row}", exact=True)
+
+
+def type_cells(page, *texts):
+    """Type into the cell that has the cursor and those to its right, with no pause. An empty text passes one by."""
+    for text in texts:
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+
+
 def pick(page, key, option):
     """Choose from a select box by typing part of the option."""
     box = keyed(page, key).locator("input")

@@ -5,21 +5,11 @@ import json
 import yaml
 from playwright.sync_api import expect
 
-from tests.browser.support import keyed, pick, settled, type_into
+from tests.browser.support import cell, keyed, pick, settled, type_cells, type_into
 from tests.dashboard.pages import line
 from warehouse.runs import list_runs
 
 AWKWARD = "**A** <img src=//example.invalid/a> ![b](//example.invalid/b) www.example.invalid :smile: $c$ -> %{x}"
-
-
-def type_row(page, *cells):
-    """Type into the selected cell of a table and those to its right. None passes a cell by."""
-    for cell in cells:
-        if cell is not None:
-            page.keyboard.press("Enter")
-            page.locator(".gdg-input").fill(cell)
-        page.keyboard.press("Tab")
-        settled(page)
 
 
 def test_a_pasted_study_is_run_and_charted_with_its_names_as_text(stack, page):
@@ -57,15 +47,15 @@ def test_a_line_is_built_from_nothing_and_run(stack, page):
     keyed(page, "scenario/stations/#add").get_by_role("button").click()
     expect(keyed(page, "lead")).to_contain_text("to fill in or mend")
     settled(page)
-    page.locator(".dvn-scroller").first.click(position={"x": 110, "y": 118})
-    type_row(page, "Glue", None, "-1")
+    cell(page, "Name", 3).click()
+    type_cells(page, "Glue", "", "-1")
     expect(keyed(page, "preview")).to_contain_text("Glue: process time")
 
     page.reload()
     expect(keyed(page, "preview")).to_contain_text("Glue: process time")
     settled(page)
-    page.locator(".dvn-scroller").first.click(position={"x": 110, "y": 118})
-    type_row(page, None, None, "1")
+    cell(page, "Process time (min)", 3).click()
+    page.keyboard.type("1\n")
     expect(keyed(page, "lead")).to_contain_text("Throughput is 1 part a minute. Glue is the bottleneck.")
 
     page.get_by_role("tab", name="What to vary").click()

@@ -1,11 +1,13 @@
 """Build keeps every edit, even when the next one is made before the page has been redrawn."""
 
+from functools import partial
+
 import pytest
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from dashboard.common.drafts import new_draft, read_draft
-from tests.browser.support import keyed, pick, settled, type_into
+from tests.browser.support import cell, keyed, pick, settled, type_cells, type_into
 from tests.dashboard.pages import line
 from tests.stack import eventually
 
@@ -62,6 +64,21 @@ def slow(stack, page, monkeypatch):
 def test_a_second_action_does_not_take_back_an_edit(slow):
     assert slow.hurry(slow.fill("name", "Renamed"), slow.click("save-study"))["name"] == "Renamed"
     expect(keyed(slow.page, "name").locator("input")).to_have_value("Renamed")
+
+
+@pytest.mark.slow
+def test_cells_a_picked_row_and_a_picked_tab_stay_as_they_were_left(slow):
+    slow.page.get_by_text("More about each of the stations").wait_for()
+    mill = keyed(slow.page, "scenario/stations/#row").get_by_text("Mill")
+    tab = slow.page.get_by_role("tab", name="Method")
+    cell(slow.page, "Name", 1).click()
+    typed = (partial(type_cells, slow.page, text) for text in ("Cut", "2"))
+    first, _ = slow.hurry(*typed, mill.click, tab.click)["scenario"]["stations"]
+    assert (first["name"], first["machines"]) == ("Cut", 2)
+    expect(tab).to_have_attribute("aria-selected", "true")
+    slow.page.reload()
+    expect(tab).to_have_attribute("aria-selected", "true")
+    expect(keyed(slow.page, "scenario/stations/1/process_time/mean")).to_be_attached()
 
 
 def test_a_second_action_does_not_bring_back_what_was_undone_or_removed(slow):

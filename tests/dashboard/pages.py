@@ -1,5 +1,6 @@
 """Open the dashboard's pages without a browser, and read them."""
 
+import json
 import re
 from pathlib import Path
 
@@ -46,6 +47,12 @@ def labels(app):
     kinds = (app.button, app.text_input, app.selectbox, app.multiselect, app.toggle, app.metric, app.tabs)
     found = [each.label for kind in kinds for each in kind] + [each.value for each in app.subheader]
     return [plain(text) for text in (*found, *(option for box in app.selectbox for option in box.options))]
+
+
+def sheets(app):
+    """What each editable table is drawn from, by its label."""
+    sent = (json.loads(each.proto.json) for each in app.get("bidi_component"))
+    return {data["label"]: data for data in sent if "headings" in data}
 
 
 def line(*times, **study):

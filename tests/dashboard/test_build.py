@@ -1,13 +1,16 @@
 import pytest
 
 from dashboard.build.checking import check
-from dashboard.build.quick import QuickAnswer
-from dashboard.common.drafts import new_draft, read_draft, saved_studies, unsaved_drafts
+from dashboard.build.quick import QuickAnswer, is_compiling
+from dashboard.common.drafts import read_draft, unsaved_drafts
 from dashboard.navigation import script_of
 from pipelines.runs.execution import run_study
-from pipelines.studies.file import read_study
+from pipelines.studies.saved import saved_studies
 from pipelines.studies.study import Study
-from tests.dashboard.pages import drawn, line, open_draft, open_page, words
+from solvers.core.kernels.cache import COMPILING
+from solvers.core.question import Question
+from solvers.core.watch import report
+from tests.dashboard.pages import drawn, line, open_draft, open_page, sheets, words
 from warehouse.runs import list_runs
 
 MEAN = "scenario/stations/0/process_time/mean"
@@ -34,7 +37,7 @@ def test_a_wrong_value_is_marked_and_survives_a_page_switch_and_a_reload():
     page = open_draft(line())
     drawn(page.text_input(key=MEAN).set_value("1,5"))
     assert "Saw: process time, mean – '1,5' has a decimal comma" in words(page)
-    assert page.data_editor[0].value["#row"].tolist() == ["⛔", "2"]
+    assert sheets(page)["Stations"]["faulty"] == ["0 ", "0 process_time.mean"]
     assert page.button(key="run-study").disabled
 
     reloaded = open_page("build", draft=page.query_params["draft"])
@@ -92,31 +95,73 @@ def test_a_goal_is_set_through_the_form():
     assert (goal.minimize, goal.subject_to["line_efficiency"].min) == ("wip", 0.85)
 
 
-def test_sections_that_the_form_does_not_edit_survive_an_edit_and_saving():
+def test_sections_that_the_form_does_not_edit_survive_an_edit_and_saving(shown):
     data = line(sensitivity={"inputs": ["stations[Saw].process_time"], "change": 0.2}, simulation={"seed": 7})
     page = open_draft(data)
     drawn(page.text_input(key="name").set_value("../Line: <b>2</b>"))
     drawn(page.button(key="save-study").click())
-    (file,) = saved_studies()
-    assert file.name == "line-b-2-b.yaml"
-    assert read_study(file) == Study.read({**data, "name": "../Line: <b>2</b>"})
+    (saved,) = saved_studies(shown)
+    assert saved.id.startswith("line-b-2-b-")
+    assert saved.study == Study.read({**data, "name": "../Line: <b>2</b>"})
     assert unsaved_drafts() == []
 
 
-def test_saving_never_replaces_another_study_of_the_same_name():
-    first, second = new_draft(line()), new_draft(line(1, 2))
-    for draft in (first, second, first):
-        draft.save(Study.read(draft.data))
-    assert sorted(file.name for file in saved_studies()) == ["small-line-2.yaml", "small-line.yaml"]
-
-
-def test_text_that_cannot_be_read_is_kept_beside_the_last_good_study():
+def test_text_that_cannot_be_read_is_kept_and_stops_all_that_would_ignore_it():
     page = open_draft(line())
-    drawn(page.text_area(key="study-text").set_value("scenario: {model: [unclosed"))
+    page.text_area(key="study-text").set_value("scenario: {model: [unclosed")
+    drawn(page.button(key="save-study").click())
+    assert not page.toast
+    assert kept(page) == line()
+
     reloaded = open_page("build", draft=page.query_params["draft"])
     assert reloaded.text_area(key="study-text").value == "scenario: {model: [unclosed"
-    assert reloaded.error
-    assert kept(page) == line()
+    assert "Study file – " in words(reloaded)
+    assert all(reloaded.button(key=key).disabled for key in ("run-study", "save-study", "download-study"))
+    assert not reloaded.text_input
+
+    drawn(reloaded.button(key="discard-text-0").click())
+    assert reloaded.text_input(key="name").value == "Small line"
+    assert drawn(reloaded.button(key="undo").click()).text_area[0].value == "scenario: {model: [unclosed"
+
+
+def test_a_new_time_unit_leaves_the_plant_as_it_is_unless_the_user_says_otherwise():
+    data = line(50, 72)
+    data["scenario"]["time_unit"] = "s"
+    page = drawn(open_draft(data).selectbox(key="scenario/time_unit").set_value("h"))
+    assert [each["process_time"]["mean"] for each in kept(page)["scenario"]["stations"]] == ["50 s", 0.02]
+    assert "converted from seconds to hours" in words(page)
+    drawn(page.button(key="unconverted").click())
+    assert kept(page)["scenario"] == data["scenario"] | {"time_unit": "h"}
+
+
+def test_a_box_is_not_replaced_for_the_way_its_value_is_written():
+    page = drawn(open_draft(line()).text_input(key=MEAN).set_value("1.50 "))
+    assert page.text_input(key=MEAN).value == "1.50 "
+    assert kept(page) == line(1.5, 1)
+
+
+def test_a_reload_keeps_the_row_and_the_advanced_fields():
+    page = drawn(open_draft(line()).pills(key="scenario/stations/#row").set_value(1))
+    drawn(page.toggle(key="advanced").set_value(True))
+    reloaded = open_page("build", draft=page.query_params["draft"])
+    assert (reloaded.pills(key="scenario/stations/#row").value, reloaded.toggle(key="advanced").value) == (1, True)
+
+
+def test_the_quick_answer_says_when_it_compiles_and_does_not_give_way_for_that(monkeypatch):
+    answer, heard = Question.answer, []
+
+    def compile_first(question):
+        report(COMPILING)
+        heard.append(is_compiling())
+        return answer(question)
+
+    monkeypatch.setattr(Question, "answer", compile_first)
+    monkeypatch.setattr("dashboard.build.quick._PATIENCE", -1)
+    checked = check(line())
+    for _ in range(2):
+        (quick := QuickAnswer(checked.model, checked.plant, "exact")).start()
+        assert quick.timed.wait(600)
+    assert (set(heard), is_compiling(), quick.gave_way) == ({True}, False, False)
 
 
 @pytest.mark.parametrize(
@@ -139,6 +184,8 @@ def test_a_pasted_table_replaces_the_stations():
     cells = "Station\tProcess time (s)\tBuffer\tColour\nCut\t45,5\t3\tred\n0815\t60\t\tblue\n"
     drawn(page.text_area(key="scenario/stations/#cells").set_value(cells))
     assert "No field matches “Colour”" in words(page)
+    drawn(page.radio[0].set_value("replace"))
+    assert "This drops the 2 rows that the list has (Saw, Mill)" in words(page)
     drawn(page.button(key="use-table").click())
     assert kept(page)["scenario"]["stations"] == [
         {"name": "Cut", "process_time": "45.5 s", "buffer": 3},

@@ -1,8 +1,10 @@
 import polars as pl
 import pytest
 
-from dashboard.common.drafts import new_draft, read_draft
+from dashboard.common.drafts import read_draft
+from dashboard.navigation import script_of
 from pipelines.plant_data.binding import refit
+from pipelines.studies.saved import save_new, saved_studies
 from pipelines.studies.sources import ALLOWED_FOLDERS
 from pipelines.studies.study import Study
 from tests.dashboard.pages import drawn, line, open_page, words
@@ -55,13 +57,46 @@ def test_one_click_makes_a_study_that_is_bound_to_the_folder(open_with):
     assert mtbf == pytest.approx(truth(LOG)["Saw", "Misfeed"][1])
 
 
-def test_a_saved_study_is_resampled_and_set_against_the_real_output(open_with):
+def test_a_saved_study_is_resampled_and_set_against_the_real_output(open_with, shown):
     study = Study.read(line(simulation={"horizon": 2000, "replications": 8}, method="simulation"))
-    new_draft(study.as_data()).save(study)
+    save_new(shown, study)
     page = drawn(open_with(csv(LOG)).selectbox("target").select_index(1))
     assert "The data does not name Mill" in words(page)
+    page = drawn(page.text_input("actual").set_value("3.600"))
+    assert "The plant's own figure is 0.5 parts a minute, and the model is" in words(page)
     page = drawn(page.button("resample").click())
     assert "Another log of this length could move it" in words(page)
-    page = drawn(page.number_input("actual").set_value(3600))
-    assert "The plant's own figure is 0.5 parts a minute" in words(page)
     assert "The data does not explain that" in words(page)
+
+
+def test_a_saved_study_that_is_filled_in_stays_the_same_study(open_with, shown):
+    before = save_new(shown, Study.read(line()))
+    page = drawn(open_with(csv(LOG)).selectbox("target").select_index(1))
+    page = open_page("build", draft=drawn(page.button("to-build").click()).query_params["draft"])
+    drawn(page.button("save-study").click())
+    (after,) = saved_studies(shown)
+    assert (after.id, len(after.study.bindings)) == (before.id, 1)
+
+    page = drawn(open_page("data").file_uploader("logs").set_value([("later.csv", csv(LOG), "text/csv")]))
+    page = drawn(page.selectbox("target").select_index(1))
+    assert "Filled in from here, it reads nothing" in words(page)
+    uploaded = Study.read(draft_of(page))
+    assert (uploaded.bindings, "stops.csv" in uploaded.description) == ((), False)
+
+
+def test_neither_another_page_nor_a_reload_loses_a_choice(shown):
+    early = csv(LOG.filter(pl.col("end").dt.day() < 12), datetime_format="%d/%m/%Y %T")
+    page = drawn(open_page("data").file_uploader("logs").set_value([("stops.csv", early, "text/csv")]))
+    page = drawn(page.button("answer-day-first").click())
+    page = drawn(page.selectbox("fit").select_index(1))
+    fit, address = page.selectbox("fit").value, dict(page.query_params)
+
+    page.query_params.clear()
+    returned = drawn(drawn(page.switch_page(script_of("studies"))).switch_page(script_of("data")))
+    for again in (returned, reloaded := open_page("data", **address)):
+        assert "from 2026-01-05 05:00" in words(again)
+        assert again.selectbox("fit").value == fit
+
+    drawn(next(button for button in reloaded.button if button.label == "Remove").click())
+    assert "Upload what your plant's system exports" in words(reloaded)
+    assert [file.name for file in (shown.folder / "choices").glob("*/*")] == ["choices.json"]

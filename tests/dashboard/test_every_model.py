@@ -5,12 +5,12 @@ import re
 import pytest
 
 from dashboard.build.checking import empty_study
-from dashboard.common.drafts import new_draft, read_draft, saved_studies
+from dashboard.common.drafts import new_draft, read_draft
 from dashboard.navigation import PAGES
 from pipelines.runs.execution import run_study
-from pipelines.studies.file import read_study
 from pipelines.studies.gallery import examples
 from pipelines.studies.grid.points import Grid
+from pipelines.studies.saved import saved_studies
 from pipelines.studies.study import Study
 from solvers.registry import MODEL_NAMES, get_model
 from tests.dashboard.pages import drawn, labels, open_draft, open_page, words
@@ -49,7 +49,7 @@ def test_the_example_goes_through_every_page(shown, example):
     assert "stored already" in words(pages["build"])
 
     drawn(pages["build"].button(key="save-study").click())
-    assert read_study(saved_studies()[0]) == study
+    assert saved_studies(shown)[0].study == study
 
 
 @pytest.mark.parametrize("model", MODEL_NAMES)

@@ -33,6 +33,7 @@ from tests.dashboard.pages import line
         (Amount | tuple[Amount, ...], PLAIN, "50, 30.5, 1 h", [50, 30.5, "1 h"]),
         (tuple[Amount, ...], PLAIN, "1,5, 2", ["1,5", 2]),
         (tuple[Name, ...], PLAIN, '"Saw, large", 7, A b', ["Saw, large", "7", "A b"]),
+        (Name | tuple[Name, ...], PLAIN, '"Saw, large"', "Saw, large"),
         (Amount, PLAIN, "", None),
     ],
 )
@@ -40,6 +41,22 @@ def test_text_and_value_turn_into_each_other(kind, unit, text, value):
     shape = shape_of(kind)
     assert value_of(text, shape, unit) == value
     assert text_of(value, shape, unit) == text
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "value"),
+    [
+        (Amount, "2,4,6", [2, 4, 6]),
+        (Amount, "0.5,1.5", [0.5, 1.5]),
+        (Amount, "100,200,300", [100, 200, 300]),
+        (Amount, "0,9 1,1", ["0,9", "1,1"]),
+        (Count, "2,4", [2, 4]),
+        (Count, "1,500", ["1,500"]),
+        (Count, "1,000,000", ["1,000,000"]),
+    ],
+)
+def test_commas_part_a_list_unless_they_may_lie_within_a_number(kind, text, value):
+    assert value_of(text, shape_of(tuple[kind, ...])) == value
 
 
 @pytest.mark.parametrize("family", families_for(Random()))

@@ -130,7 +130,7 @@ def test_unmatched_columns_are_reported_and_can_be_named():
 @pytest.mark.parametrize(
     ("text", "record", "message"),
     [
-        ("name,buffer\nA,1\nA,2\n", Station, "plant.csv, row 3: 'buffer' is 2, but 1 in row 2"),
+        ("name,buffer,mtbf\nA,1,50\n,2,60\n", Station, "plant.csv, row 3: 'buffer' is 2, but 1 in row 2"),
         ("name,buffer\nA,1\n,2\n", Station, "row 3: needs a name"),
         ("name,process_time\nA,1\nB,1,5\n", Station, "row 3: has more cells than the header"),
         ("name;process_time\nA;1,250\n", Station, "Set 'decimal'"),
