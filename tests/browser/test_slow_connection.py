@@ -4,35 +4,26 @@ from functools import partial
 
 import pytest
 from playwright.sync_api import expect
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from dashboard.common.drafts import new_draft, read_draft
+from tests.browser.slow_link import SlowLink
 from tests.browser.support import cell, keyed, pick, settled, type_cells, type_into
 from tests.dashboard.pages import line
-from tests.stack import eventually
 
 
-class SlowPage:
+class SlowPage(SlowLink):
     """A draft in Build, over a connection that can hold back the server's answers."""
 
     def __init__(self, page, url, data):
-        self.page, self._draft, self._held = page, new_draft(data).id, None
-        page.route_web_socket("**/_stcore/stream", self._connect)
+        super().__init__(page)
+        self._draft = new_draft(data).id
         page.goto(f"{url}/build?draft={self._draft}")
         expect(keyed(page, "preview")).to_contain_text("It should take")
         settled(page)
 
     def hurry(self, *actions):
         """The draft after actions that the server answers in full, while the browser hears nothing."""
-        self._held = []
-        for action in actions:
-            before = len(self._held)
-            action()
-            eventually(lambda before=before: self._answered(before), seconds=150, every=0)
-        held, self._held = self._held, None
-        for message in held:
-            self._browser.send(message)
-        settled(self.page)
+        super().hurry(*actions)
         return read_draft(self._draft).data
 
     def fill(self, key, text):
@@ -41,18 +32,6 @@ class SlowPage:
 
     def click(self, key):
         return keyed(self.page, key).get_by_role("button").click
-
-    def _connect(self, browser):
-        self._browser = browser
-        server = browser.connect_to_server()
-        server.on_message(lambda message: browser.send(message) if self._held is None else self._held.append(message))
-
-    def _answered(self, since):
-        # Playwright hands messages over only during its own calls.
-        self.page.wait_for_timeout(50)
-        messages = map(ForwardMsg.FromString, self._held[since:])
-        done = ForwardMsg.FINISHED_SUCCESSFULLY
-        return any(each.HasField("script_finished") and each.script_finished == done for each in messages)
 
 
 @pytest.fixture
