@@ -42,12 +42,15 @@ def main():
         studies = {name: yaml.safe_dump({"name": name, **study}) for name, study in STUDIES.items()}
         studies["`linewright new flow_line`"] = linewright("new", "flow_line", cache=scratch)[0]
         for number, (name, text) in enumerate(studies.items()):
-            file, cache = Path(scratch, f"{number}.yaml"), Path(scratch, f"cache {number}")
+            file = Path(scratch, f"{number}.yaml")
             file.write_text(text, encoding="utf-8")
-            first, second, third = (linewright("solve", file, cache=cache)[1] for _ in range(3))
+            # The quicker of two tries, since a busy machine only ever adds time.
+            caches = [Path(scratch, f"cache {number} {attempt}") for attempt in range(2)]
+            tries = [[linewright("solve", file, cache=cache)[1] for _ in range(2)] for cache in caches]
+            first, later = map(min, zip(*tries, strict=True))
             report(f"{name}, CPU time of the first answer", first, "s")
-            report(f"{name}, CPU time of a later one", (second + third) / 2, "s")
-            report(f"{name}, first over later", 2 * first / (second + third), "times", at_most=5)
+            report(f"{name}, CPU time of a later one", later, "s")
+            report(f"{name}, first over later", first / later, "times", at_most=5)
 
 
 if __name__ == "__main__":

@@ -90,6 +90,7 @@ class Inspection(Struct):
 
 class LineState(Struct):
     closed: bool  # pallets go round
+    first_slot: int  # the first machine's, in the calendar
     shared_places: int
     travel_time: float
     shared: int  # places taken
@@ -102,8 +103,20 @@ class LineState(Struct):
     woken: int  # the height of that stack
 
 
+class Extras(NamedTuple):
+    """What only some lines need: quality, planned stops, and a limited crew, which is one record.
+
+    A line with none of them passes `None`. numba then leaves their code out, and its first answer comes sooner.
+    """
+
+    inspections: Structs[Inspection]
+    stops: Structs[RecurringStop]
+    crew: Structs[Crew]
+    calls: Structs[RepairCall]
+
+
 class Floor(NamedTuple):
-    """One replication. `line` and `crew` hold one record each.
+    """One replication. `line` holds one record.
 
     `parts` and `ready` have a row for each machine, and then one for each slot of the buffers' rings. `parts` has no
     columns where all parts are alike. `woken` is a stack of the machines that the present event has touched.
@@ -113,10 +126,6 @@ class Floor(NamedTuple):
     line: Structs[LineState]
     stations: Structs[StationState]
     servers: Structs[Server]
-    inspections: Structs[Inspection]
-    stops: Structs[RecurringStop]
-    crew: Structs[Crew]
-    calls: Structs[RepairCall]
     counts: Ints
     times: Floats
     parts: Ints

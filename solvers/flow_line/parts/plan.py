@@ -12,7 +12,7 @@ from solvers.core.simulation.crew import RepairCall, new_crew
 from solvers.core.simulation.machines import Fleet
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.flow_line.features import has
-from solvers.flow_line.parts.floor import BAD, CLAIMED, Floor, Inspection, LineState, Server, StationState
+from solvers.flow_line.parts.floor import BAD, CLAIMED, Extras, Floor, Inspection, LineState, Server, StationState
 from solvers.flow_line.parts.release import new_releases, starting_places
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.simulation.noticing import failures_with_noticing
@@ -49,7 +49,7 @@ class FloorPlan:
         self._inspections = self._add_inspections()
         self._stops = recurring_stops(line)
         self._calendar = calendar_with(self._stops, line.total_machines)
-        self._state = _line_state(line)
+        self._state = _line_state(line, len(self._stops))
         self._place_starting_parts()
 
     def start(self, replication: Replication) -> Floor:
@@ -64,10 +64,6 @@ class FloorPlan:
             line=self._state.copy(),
             stations=self._stations.copy(),
             servers=self._servers.copy(),
-            inspections=self._inspections.copy(),
-            stops=self._stops.copy(),
-            crew=new_crew(self.line.repairers),
-            calls=RepairCall.zeros(len(machines)),
             counts=counts,
             times=np.zeros(counts.shape),
             parts=np.zeros((self._part_rows, self._part_columns), np.int64),
@@ -80,6 +76,13 @@ class FloorPlan:
             tables=tables,
             calendar=Calendar(self._calendar.times.copy(), self._calendar.slots.copy()),
         )
+
+    def start_extras(self) -> Extras | None:
+        line = self.line
+        if not (len(self._stops) or line.repairers or any(station.quality for station in line.stations)):
+            return None
+        calls = RepairCall.zeros(line.total_machines)
+        return Extras(self._inspections.copy(), self._stops.copy(), new_crew(line.repairers), calls)
 
     def _add_station(self, position: int, station: Station, flooded: bool) -> None:
         state = self._stations[position : position + 1]
@@ -152,10 +155,10 @@ class FloorPlan:
         state["wip"] = sum(on_machines[1:]) + queued[:-1].sum()
 
 
-def _line_state(line: FlowLine) -> Structs[LineState]:
+def _line_state(line: FlowLine, stops: int) -> Structs[LineState]:
     state = LineState.zeros(1)
     state["closed"], state["shared_places"] = bool(line.pallets), line.shared_places
-    state["woken"] = line.total_machines
+    state["first_slot"], state["woken"] = stops, line.total_machines
     if line.shared_buffer and has(line, "travel time"):
         state["travel_time"] = line.shared_buffer.travel_time
     return state

@@ -72,5 +72,5 @@ def events_per_time(line: FlowLine) -> float:
 
 def _replicate(plan: FloorPlan, by_recursion: bool, on_departures: bool, events: float, run: Replication) -> Floats:
     started = plan.start(run)
-    running = recursion.Recursion(started) if by_recursion else Engine(started, on_departures)
+    running = recursion.Recursion(started) if by_recursion else Engine(started, plan.start_extras(), on_departures)
     return observe(plan.line, running, events, run)

@@ -22,21 +22,22 @@ from solvers.flow_line.parts.events.moves import load, unload
 from solvers.flow_line.parts.events.quality import restore_control, sound_alarm
 from solvers.flow_line.parts.events.servers import alarm_due, reschedule, station_time, wake
 from solvers.flow_line.parts.events.work import finish_work, label_new_part, start_work
-from solvers.flow_line.parts.floor import CLAIMED, FINISHED_PART, NOTHING, Floor, LineState, StationState
+from solvers.flow_line.parts.floor import CLAIMED, FINISHED_PART, NOTHING, Extras, Floor, LineState, StationState
 from solvers.flow_line.simulation import snapshot
-from solvers.flow_line.simulation.stops import start_or_end
+from solvers.flow_line.simulation.stops import RecurringStop, start_or_end
 
 
 class Engine:
     """One replication. If `on_departures`, it is read just as a part leaves, which a steady line needs to be exact."""
 
-    def __init__(self, floor: Floor, on_departures: bool) -> None:
-        self._floor, self._on_departures, self._now = floor, on_departures, 0.0
+    def __init__(self, floor: Floor, extras: Extras | None, on_departures: bool) -> None:
+        self._floor, self._extras = floor, extras
+        self._on_departures, self._now = on_departures, 0.0
         if floor.parts.size:
             _draw_starting_parts_and_spells(floor)
 
     def run(self, until: float) -> None:
-        self._now = _run(self._floor, self._now, max(until, self._now), self._on_departures)
+        self._now = _run(self._floor, self._extras, self._now, max(until, self._now), self._on_departures)
 
     def snapshot(self) -> Floats:
         floor = self._floor
@@ -62,14 +63,14 @@ def _draw_starting_parts_and_spells(floor: Floor) -> None:
 
 
 @lean
-def _run(floor: Floor, now: float, until: float, on_departures: bool) -> float:
+def _run(floor: Floor, extras: Extras | None, now: float, until: float, on_departures: bool) -> float:
     """Carry out every event up to `until`, or up to the first departure after it, and return the time reached."""
-    line, stops = floor.line[0], len(floor.stops)
+    line = floor.line[0]
     departures_by_then = -1
     while True:
         while line.woken:
             line.woken -= 1
-            _unload_load_and_start(floor, floor.woken[np.uint64(line.woken)], now)
+            _unload_load_and_start(floor, extras, floor.woken[np.uint64(line.woken)], now)
         slot, time = next_event(floor.calendar)
         if time > until:
             if not on_departures or time == NEVER:
@@ -79,15 +80,15 @@ def _run(floor: Floor, now: float, until: float, on_departures: bool) -> float:
             elif line.departures > departures_by_then and time > now:
                 return now
         now = time
-        if slot < stops:
-            _pause_or_resume(floor, slot, now)
-        else:
-            _finish_or_fail_or_recover(floor, slot - stops, now)
-            wake(floor, slot - stops)
+        if slot >= line.first_slot:
+            _finish_or_fail_or_recover(floor, extras, slot - line.first_slot, now)
+            wake(floor, slot - line.first_slot)
+        elif extras is not None:
+            _pause_or_resume(floor, extras.stops[slot], slot, now)
 
 
 @nested
-def _unload_load_and_start(floor: Floor, index: int, now: float) -> None:
+def _unload_load_and_start(floor: Floor, extras: Extras | None, index: int, now: float) -> None:
     """Let a woken machine do all that it can at this instant. One that is stopped neither loads nor unloads."""
     server, machine = floor.servers[np.uint64(index)], floor.machines[np.uint64(index)]
     station = floor.stations[np.uint64(server.station)]
@@ -97,44 +98,45 @@ def _unload_load_and_start(floor: Floor, index: int, now: float) -> None:
         if server.holds == NOTHING:
             load(floor, server, index, now)
         if server.holds == CLAIMED and server.ready_at <= now:
-            start_work(floor, station, server, machine, index, now)
+            start_work(floor, extras, station, server, machine, index, now)
     reschedule(floor, station, server, machine, index, now)
 
 
 @nested
-def _finish_or_fail_or_recover(floor: Floor, index: int, now: float) -> None:
+def _finish_or_fail_or_recover(floor: Floor, extras: Extras | None, index: int, now: float) -> None:
     """Carry out a machine's event. The arrival of a claimed part changes nothing until the machine is woken."""
-    server, machine, crew = floor.servers[np.uint64(index)], floor.machines[np.uint64(index)], floor.crew[0]
+    server, machine = floor.servers[np.uint64(index)], floor.machines[np.uint64(index)]
     if server.holds == CLAIMED and server.ready_at <= now and is_up(machine):
         return
-    if server.alarm_at < NEVER and alarm_due(server, machine) < due(machine):
-        sound_alarm(floor, server, now)
+    if extras is not None and server.alarm_at < NEVER and alarm_due(server, machine) < due(machine):
+        sound_alarm(floor, extras, server, now)
         return
     outcome = advance(machine, floor.modes, floor.sources, floor.tables, due(machine))
     if outcome == FINISHED:
-        finish_work(floor, server, machine, index, now)
-    elif outcome == FAILED:
-        call_repairer(crew, floor.calls[index], machine, now)
-    else:
-        if machine.worked >= server.slips_at:
-            restore_control(floor, index)
-        if crew.limited:
-            _send_repairer_on(floor, now)
+        finish_work(floor, extras, server, machine, index, now)
+    elif extras is not None:
+        if outcome == FAILED:
+            call_repairer(extras.crew[0], extras.calls[index], machine, now)
+        else:
+            _end_repair(floor, extras, index, now)
 
 
 @nested
-def _send_repairer_on(floor: Floor, now: float) -> None:
-    waiting = release_repairer(floor.crew[0], floor.calls, floor.machines)
+def _end_repair(floor: Floor, extras: Extras, index: int, now: float) -> None:
+    """Any repair ends a bad spell, and the repairer goes on to the machine that has waited longest."""
+    if floor.machines[index].worked >= floor.servers[index].slips_at:
+        restore_control(floor, index)
+    crew = extras.crew[0]
+    waiting = release_repairer(crew, extras.calls, floor.machines) if crew.limited else -1
     if waiting >= 0:
         station = floor.stations[floor.servers[waiting].station]
-        start_repair(floor.calls[waiting], floor.machines[waiting], station_time(station, now))
+        start_repair(extras.calls[waiting], floor.machines[waiting], station_time(station, now))
         wake(floor, waiting)
 
 
 @nested
-def _pause_or_resume(floor: Floor, slot: int, now: float) -> None:
+def _pause_or_resume(floor: Floor, stop: RecurringStop, slot: int, now: float) -> None:
     """Start or end a planned stop. Stops may overlap, and the station stands until the last has ended."""
-    stop = floor.stops[slot]
     station = floor.stations[stop.station]
     station.pauses += start_or_end(stop, floor.calendar, slot)
     if stop.active and station.pauses == 1:

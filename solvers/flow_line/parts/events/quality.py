@@ -11,7 +11,7 @@ from solvers.core.simulation.crew import call_repairer
 from solvers.core.simulation.machines import Machine, is_up
 from solvers.core.simulation.sampling import Source, draw, uniform
 from solvers.flow_line.parts.events.servers import station_time, wake
-from solvers.flow_line.parts.floor import BAD, Floor, Server, StationState
+from solvers.flow_line.parts.floor import BAD, Extras, Floor, Server, StationState
 from solvers.flow_line.simulation.noticing import draw_noticing, stop_for_quality
 
 
@@ -36,11 +36,11 @@ def judge_part(parts: Ints, row: int, station: StationState, server: Server, mac
 
 
 @nested
-def set_alarms(floor: Floor, inspector: Server, index: int, worked: float, work: float) -> None:
+def set_alarms(floor: Floor, extras: Extras, inspector: Server, index: int, worked: float, work: float) -> None:
     """For an inspector that has `worked` so long, and is about to `work` on the part that it holds."""
     inspector.alarm_at = NEVER
     for number in range(inspector.first_inspection, inspector.last_inspection):
-        inspection = floor.inspections[number]
+        inspection = extras.inspections[number]
         inspection.alarm_at = NEVER
         spell = floor.parts[index, inspection.spell_column]
         if spell == floor.servers[inspection.inspected].spell:
@@ -53,17 +53,17 @@ def set_alarms(floor: Floor, inspector: Server, index: int, worked: float, work:
 
 
 @nested
-def sound_alarm(floor: Floor, inspector: Server, now: float) -> None:
+def sound_alarm(floor: Floor, extras: Extras, inspector: Server, now: float) -> None:
     """Stop the machine upstream, unless its bad spell has ended or it has stopped meanwhile."""
     sounded, inspector.alarm_at = inspector.alarm_at, NEVER
     for number in range(inspector.first_inspection, inspector.last_inspection):
-        inspection = floor.inspections[number]
+        inspection = extras.inspections[number]
         if inspection.alarm_at <= sounded:
             inspection.alarm_at, index = NEVER, inspection.inspected
             server, machine = floor.servers[index], floor.machines[index]
             if server.spell == inspection.spell and is_up(machine):
                 its_time = station_time(floor.stations[server.station], now)
                 stop_for_quality(machine, floor.modes, floor.sources, floor.tables, its_time)
-                call_repairer(floor.crew[0], floor.calls[index], machine, now)
+                call_repairer(extras.crew[0], extras.calls[index], machine, now)
                 wake(floor, index)
         inspector.alarm_at = min(inspector.alarm_at, inspection.alarm_at)

@@ -56,4 +56,4 @@ def reschedule(floor: Floor, station: StationState, server: Server, machine: Mac
         counts[at, old] -= 1
         counts[at, new] += 1
         server.state = state
-    schedule(floor.calendar, len(floor.stops) + index, max(time, now))
+    schedule(floor.calendar, floor.line[0].first_slot + index, max(time, now))

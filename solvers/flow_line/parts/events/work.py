@@ -8,7 +8,7 @@ from solvers.core.kernels.structs import Structs
 from solvers.core.simulation.machines import Machine, begin
 from solvers.core.simulation.sampling import Source, draw, uniform
 from solvers.flow_line.parts.events.quality import judge_part, set_alarms
-from solvers.flow_line.parts.floor import FINISHED_PART, IN_WORK, NOTHING, PRODUCT, Floor, Server, StationState
+from solvers.flow_line.parts.floor import FINISHED_PART, IN_WORK, NOTHING, PRODUCT, Extras, Floor, Server, StationState
 from solvers.flow_line.parts.release import Releases, next_product
 
 
@@ -21,7 +21,9 @@ def label_new_part(parts: Ints, row: int, releases: Releases, sources: Structs[S
 
 
 @nested
-def start_work(floor: Floor, station: StationState, server: Server, machine: Machine, index: int, now: float) -> None:
+def start_work(
+    floor: Floor, extras: Extras | None, station: StationState, server: Server, machine: Machine, index: int, now: float
+) -> None:
     """Begin on the part that the machine has claimed; at the first station that is a new one.
 
     The setup and all rework are drawn now, and done as one piece of work with the operation.
@@ -45,19 +47,19 @@ def start_work(floor: Floor, station: StationState, server: Server, machine: Mac
             setup = draw(sources[server.setup_source + product], tables)
             station.setup_time += setup
         server.last_product = product
-    if server.last_inspection > server.first_inspection:
-        set_alarms(floor, server, index, machine.worked + setup, work)
+    if extras is not None and server.last_inspection > server.first_inspection:
+        set_alarms(floor, extras, server, index, machine.worked + setup, work)
 
     server.holds = IN_WORK
     begin(machine, now - station.paused_for, setup + work)
 
 
 @nested
-def finish_work(floor: Floor, server: Server, machine: Machine, index: int, now: float) -> None:
+def finish_work(floor: Floor, extras: Extras | None, server: Server, machine: Machine, index: int, now: float) -> None:
     """The part is judged, and then either scrapped or held until there is room for it."""
     station = floor.stations[np.uint64(server.station)]
     server.holds, server.finished_at = FINISHED_PART, now
-    if server.defect_source >= 0:
+    if extras is not None and server.defect_source >= 0:
         judge_part(floor.parts, index, station, server, machine, floor.sources[server.defect_source])
     if server.scrap_source >= 0 and uniform(floor.sources[server.scrap_source]) < station.scrap:
         line = floor.line[0]
