@@ -2,7 +2,7 @@
 
 from solvers.core.declaration.settings import Request
 from solvers.core.model import Model
-from solvers.mixed_line.decomposition import COMPETITION_DECOMPOSITION, POOLED_DECOMPOSITION
+from solvers.mixed_line.decomposition.methods import COMPETITION_DECOMPOSITION, POOLED_DECOMPOSITION
 from solvers.mixed_line.drawing import draw
 from solvers.mixed_line.exact import EXACT, size
 from solvers.mixed_line.metrics import CHARTS, METRICS

@@ -1,4 +1,9 @@
-"""The Markov chain of every lane's level and every station's mode, over the states that an empty line can reach."""
+"""The Markov chain of every lane's level and every station's mode, over the states that an empty line can reach.
+
+Given the state, the stations act independently in a cycle. Each has a few outcomes: it makes one of the products, is
+starved or blocked, or ends the cycle down in one of its modes. A move is one outcome for each station, and its chance
+is the product of theirs. The same outcomes, weighted by the long-run probabilities, give the shares of time.
+"""
 
 import math
 
@@ -85,6 +90,7 @@ def _outcomes(plant: Plant, state: States, odds: Floats, chances: Floats) -> Non
 
 @nested
 def _next_possible(chances: Floats, station: int, outcome: int) -> int:
+    """The first outcome from this one on that has a chance, or else the number of outcomes."""
     while outcome < chances.shape[1] and chances[station, outcome] == 0:
         outcome += 1
     return outcome
@@ -94,6 +100,7 @@ def _next_possible(chances: Floats, station: int, outcome: int) -> int:
 def _expand(
     plant: Plant, states: States, odds: Floats, chances: Floats, at: Ints, target: States, moves: Moves
 ) -> None:
+    """Record every move out of these states. `odds`, `chances`, `at` and `target` are room to work in."""
     stations, products, lanes = len(at), len(odds), len(plant.places)
     for source in range(len(states)):
         _outcomes(plant, states[source], odds, chances)
@@ -121,6 +128,7 @@ def _expand(
 
 @lean
 def _tally(plant: Plant, states: States, probabilities: Floats, odds: Floats, chances: Floats, cycles: Floats) -> None:
+    """Add to `cycles` each station's long-run share of each kind of cycle."""
     for source in range(len(states)):
         _outcomes(plant, states[source], odds, chances)
         for station in range(len(cycles)):

@@ -1,7 +1,7 @@
 """A paced line on which each product has its own lane between two stations."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -18,13 +18,13 @@ MOST_PRODUCTS = 100
 _LONGEST_MEAN = 1e12
 
 
-def _plain_mean(value: Any) -> Any:
+def _plain_mean(value: object) -> object:
     if isinstance(value, Mapping):
         raise InputError("needs a plain mean here, not a distribution. For other laws use the model flow_line.")
     return value
 
 
-def _while_working(value: Any) -> Any:
+def _while_working(value: object) -> object:
     if value == "time":
         raise InputError("a station of this line fails only while it works. Remove it, or use the model flow_line.")
     return value

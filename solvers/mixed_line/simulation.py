@@ -1,4 +1,12 @@
-"""Simulate the line cycle by cycle."""
+"""Simulate the line cycle by cycle. In each:
+
+1. A station that is down is repaired by chance. If so it works in this same cycle, and cannot fail in it.
+2. A station that was up, and has a product available, fails by chance and then makes nothing.
+3. A station that is up picks among its available products, in proportion to their weights.
+4. All the parts move, so one that was made in this cycle can be taken in the next.
+
+Each station has a random stream for its failures, one for its repairs and one for its choices.
+"""
 
 import math
 from dataclasses import replace
@@ -7,14 +15,15 @@ from functools import partial
 import numpy as np
 
 from solvers.core.answers.result import Answer
-from solvers.core.arrays import Floats, Ints, Rows
+from solvers.core.arrays import Floats, Ints
 from solvers.core.declaration.settings import Request
 from solvers.core.kernels.compiled import lean, nested
+from solvers.core.kernels.structs import Structs
 from solvers.core.markov.chains import States
 from solvers.core.methods.method import Method
 from solvers.core.simulation.driver import Simulator, simulate
 from solvers.core.simulation.recurrences import NEGLIGIBLE, Recurrence
-from solvers.core.simulation.sampling import uniform
+from solvers.core.simulation.sampling import Source, uniform
 from solvers.core.simulation.streams import CHANCE, Replication, Sources
 from solvers.core.watch import checkpoint
 from solvers.mixed_line.cycle import DOWN, MAKING, Plant, move_part, plant_of, weigh_products
@@ -22,8 +31,8 @@ from solvers.mixed_line.metrics import measure
 from solvers.mixed_line.scenario import MixedLine
 
 _STREAMS = ("failure", "repair", "choice")
+_FAILURE, _REPAIR, _CHOICE = range(len(_STREAMS))
 _LANE_CYCLES_AT_ONCE = 20_000_000
-# A failure that takes less of the time than this is not worth waiting for.
 
 
 def solve(line: MixedLine, request: Request) -> Answer:
@@ -62,7 +71,8 @@ def _settling_time(line: MixedLine) -> float:
     return 2 * rarest + line.cycle_time * (100 + 20 * places + min(places**2 / 2, 200 * places))
 
 
-def _advance(plant: Plant, streams: Rows, state: States, length: float) -> Floats:
+def _advance(plant: Plant, streams: Structs[Source], state: States, length: float) -> Floats:
+    """Run on for this many cycles, and return the means of the tallies over them."""
     count, at_once = max(1, math.ceil(length - 1e-6)), _LANE_CYCLES_AT_ONCE // len(plant.places)
     cycles, levels = plant.blank_tallies()
     odds, picks = np.zeros(plant.weights.shape[1]), np.zeros(len(plant.modes), np.int64)
@@ -74,23 +84,31 @@ def _advance(plant: Plant, streams: Rows, state: States, length: float) -> Float
 
 @lean
 def _run(
-    plant: Plant, streams: Rows, count: int, state: States, odds: Floats, picks: Ints, cycles: Floats, levels: Floats
+    plant: Plant,
+    streams: Structs[Source],
+    count: int,
+    state: States,
+    odds: Floats,
+    picks: Ints,
+    cycles: Floats,
+    levels: Floats,
 ) -> None:
+    """`odds` and `picks` are room to work in, and `cycles` and `levels` are the tallies."""
     places, weights, modes, failing, mending = plant
     stations, products, lanes = len(modes), len(odds), len(places)
     for _ in range(count):
         for station in range(stations):
             total, kind = weigh_products(places, weights, state, station, odds)
-            mode = int(state[lanes + station])
+            mode, first = int(state[lanes + station]), station * len(_STREAMS)
             if mode:
-                mode = 0 if uniform(streams[3 * station + 1]) < mending[station, mode] else mode
+                mode = 0 if uniform(streams[first + _REPAIR]) < mending[station, mode] else mode
             elif total > 0:
-                mode = _failure(failing, station, modes[station], uniform(streams[3 * station]))
+                mode = _failure(failing, station, modes[station], uniform(streams[first + _FAILURE]))
             state[lanes + station] = mode
             if mode:
                 kind = DOWN
             elif total > 0:
-                kind = MAKING + _pick(odds, total, uniform(streams[3 * station + 2]))
+                kind = MAKING + _pick(odds, total, uniform(streams[first + _CHOICE]))
             picks[station] = kind
             cycles[station, kind] += 1
         for station in range(stations):
@@ -114,6 +132,7 @@ def _failure(failing: Floats, station: int, modes: int, chance: float) -> int:
 
 @nested
 def _pick(odds: Floats, total: float, chance: float) -> int:
+    """The product on whose stretch of the odds this uniform value falls."""
     passed, picked = 0.0, 0
     for product in range(len(odds) - 1):
         passed += odds[product]

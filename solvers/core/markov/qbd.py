@@ -1,4 +1,10 @@
-"""Quasi birth-death chains: states come in levels, and a move changes the level by at most one."""
+"""Quasi birth-death chains: states come in levels, and a move changes the level by at most one.
+
+Watched only while it is at or below some level, such a chain is again one, whose top level has gained the moves that
+go up and come back. So the levels can be folded into one another from the top, and each level's probabilities are
+those of the level below times a matrix. Where endless levels are all alike, so is that matrix, and the tail is
+geometric (Neuts 1981).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -142,7 +142,7 @@ def is_list(parameter: str) -> bool:
     return parameter in _LISTS
 
 
-def _parameter(name: str, value: object, time_unit: str | None) -> Any:
+def _parameter(name: str, value: object, time_unit: str | None) -> float | list[float]:
     def one(each: object) -> float:
         if time_unit and name in _QUANTITIES:
             number = read_time(each, time_unit)

@@ -1,4 +1,10 @@
-"""Decompose a line of single machines whose times have two phases (Helber 2005)."""
+"""Decompose a line of single machines whose times have two phases (Helber 2005).
+
+A part's time, with the repairs that interrupt it, is taken as a Coxian law of two phases with the same mean and cv. For
+the next buffer a station's time also includes its starving, and for the one before, its blocking. Where a pair passes
+the flow P and leaves the station waiting for the share s of the time, the mean grows by s / P, and the rate into the
+second phase shrinks by the factor 1 − s. The second phase stays as it is. At the fixed point all pairs pass one flow.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The published decomposition for a cyclic mix. Its pairs settle on different rates, and the last one's is reported."""
+"""The published decomposition for a cyclic mix (Lee and Lee 2005).
+
+Each job's first phase is lengthened by the share of all time that its station waits, times the mean work left on the
+job that it waits for. That is not the wait for each visit, so flow is not conserved: the pairs settle on different
+rates, and the last one's is reported.
+"""
 
 import math
 from collections.abc import Iterator

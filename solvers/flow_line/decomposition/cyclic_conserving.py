@@ -1,4 +1,8 @@
-"""The decomposition for a cyclic mix, with waits that make every pair carry the same flow."""
+"""The decomposition for a cyclic mix, with waits that make every pair carry the same flow.
+
+Each job's first phase is lengthened by its own mean wait in a cycle. A station's work, starving and blocking then add
+up to the cycle's length in both of its pairs, so at the fixed point these agree.
+"""
 
 import numpy as np
 

@@ -4,6 +4,8 @@ The level counts the parts on the second station, in the buffer, and blocked. Wh
 a level is entered from below with only the second station's phase open, and from above with only the first's. Working
 on these entries, not on all pairs of phases, cuts a level's cost from the sixth power of the phases to the third.
 Nothing is subtracted (Grassmann, Taksar and Heyman 1985), so round-off does not grow with the buffer.
+
+Here `up` numbers the phases of the first, upstream station, and `down` those of the second.
 """
 
 import math
@@ -25,20 +27,36 @@ def eliminate(feeder: Floats, taker: Floats, places: int) -> tuple[Floats, Float
 
     A station's rates are indexed by active machines, job, phase, and ONWARD or EXIT. Jobs follow in a cycle.
     """
+    top = len(feeder) - 1 + places + len(taker) - 1
+    returns = _returns_from_above(feeder, taker, top)
+    return _climb_levels(feeder, taker, returns)
+
+
+@kernel
+def _returns_from_above(feeder: Floats, taker: Floats, top: int) -> Floats:
+    """From the top level down: how often a level is entered from above, by each way, for each entry from below."""
     feeders, takers = len(feeder) - 1, len(taker) - 1
     jobs, ups, downs = feeder.shape[1], feeder.shape[2], taker.shape[2]
-    top, above, below = feeders + places + takers, jobs * ups, jobs * downs
+    above, below = jobs * ups, jobs * downs
     ends, scratch = np.zeros((jobs, downs + ups, downs + ups)), np.zeros((downs + 1, downs + ups))
     descent, system = np.zeros((below, above)), np.zeros((above + below, above + 1))
     returns = np.zeros((top + 1, below, above))
     for level in range(top, -1, -1):
+        # With one job, all the levels at which every machine is active end alike.
         if jobs > 1 or not takers <= level < top - feeders:
             for job in range(jobs):
                 first, second = feeder[min(feeders, top - level), job], taker[min(takers, level), (job - level) % jobs]
                 _race(first, second, ends[job], scratch)
         _excursions(ends, descent, system)
         _fold(ends, system, descent, returns[level])
+    return returns
 
+
+@kernel
+def _climb_levels(feeder: Floats, taker: Floats, returns: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """From the bottom up: what rises out of one level enters the next, and with its `returns` gives the time there."""
+    feeders, takers, top = len(feeder) - 1, len(taker) - 1, len(returns) - 1
+    jobs, ups, downs = feeder.shape[1], feeder.shape[2], taker.shape[2]
     levels, flows, weights = np.zeros(top + 1), np.zeros(top + 1), np.zeros(top + 1)
     starved, blocked = np.zeros((jobs, ups)), np.zeros((jobs, downs))
     entering, rising, stay = np.zeros((jobs, downs)), np.zeros((jobs, downs)), np.zeros((ups, downs))
@@ -47,8 +65,9 @@ def eliminate(feeder: Floats, taker: Floats, places: int) -> tuple[Floats, Float
         # The levels' weights can span more than a float does, so each keeps its own scale, as a logarithm.
         scale = max(abs(flows[level - 1]), 1e-300) if level else 1.0
         weights[level] = weights[level - 1] + math.log(scale)
-        for row in range(below):
-            entering[row // downs, row % downs] = rising[row // downs, row % downs] / scale
+        for job in range(jobs):
+            for down in range(downs):
+                entering[job, down] = rising[job, down] / scale
         for job in range(jobs):
             taken = (job - level) % jobs
             first, second = feeder[min(feeders, top - level), job], taker[min(takers, level), taken]
@@ -71,6 +90,7 @@ def eliminate(feeder: Floats, taker: Floats, places: int) -> tuple[Floats, Float
 
 @lean
 def _normalise(weights: Floats, levels: Floats, flows: Floats, starved: Floats, blocked: Floats) -> None:
+    """Bring the levels to one scale, on which they add up to 1. `weights` are the logarithms of their own."""
     largest = total = 0.0
     for level in range(len(levels)):
         largest = max(largest, weights[level])

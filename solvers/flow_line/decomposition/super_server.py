@@ -1,4 +1,10 @@
-"""Decompose a line of parallel machines, taking each station as one fast machine (van Vuuren et al. 2005)."""
+"""Decompose a line of parallel machines, taking each station as one fast machine (van Vuuren et al. 2005).
+
+Each buffer lies between a feeder, whose time is a process time and the wait for a part, and a taker, whose time is a
+process time and the wait for room. Both are known by two moments. The means are scaled until all pairs pass one flow.
+The cv comes from the chance of being first, second and so on among the waiting machines: the first waits for the rest
+of a time between the neighbour's completions, and each later one for a whole time more.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

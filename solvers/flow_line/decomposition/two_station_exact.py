@@ -1,4 +1,8 @@
-"""Two reliable machines, solved exactly however long the buffer."""
+"""Two reliable machines, solved exactly however long the buffer.
+
+The state is the level, the job and the phase of each machine. A move changes the level by at most one, so the levels
+can be eliminated in turn, and the work grows only in step with the buffer.
+"""
 
 from solvers.core.answers.result import Answer
 from solvers.core.declaration.settings import Request

@@ -1,4 +1,13 @@
-"""Fluid lines of any length whose buffers are all 0 or all unlimited. Only the means of their stops matter."""
+"""Fluid lines of any length whose buffers are all 0 or all unlimited. Only the means of their stops matter.
+
+Let v(i) be a station's top speed, and D(i) its repair time for each time unit at full load.
+
+With no buffers the line runs as one, at the least speed v. On operation clocks nothing ages while it stands, so it runs
+for the share 1 / (1 + sum of D(i) v / v(i)) of the time. On time clocks the machines fail independently, and that share
+is the product of 1 / (1 + D(i)).
+
+With unlimited buffers nobody is blocked. A station passes the lesser of what it is fed and v(i) / (1 + D(i)).
+"""
 
 import math
 

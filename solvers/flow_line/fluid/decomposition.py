@@ -1,4 +1,9 @@
-"""Approximate a long fluid line by one two-station line for each buffer."""
+"""Approximate a long fluid line by one two-station line for each buffer.
+
+Each station's stops are merged into one exponential mode with the same frequency and the same total time. The sweeps
+then make the two-station lines agree on the flow. A station's working and down time follow from that flow, and its
+starved time from the two-station line before it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

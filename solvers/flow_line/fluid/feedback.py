@@ -1,7 +1,12 @@
 """Two stations of which the second inspects the first (Kim and Gershwin 2005, section 4).
 
-The inspector sees a bad spell only after the buffer's content has passed. The first station is given the time to
-notice that spoils as many parts in a spell, and the level that this assumes must be the level that results.
+The inspector sees a bad spell only after the buffer's content w has passed. Let a be the chance, for each bad part,
+that the first station stops by itself, and c the chance that the inspector catches it. A spell then spoils
+
+    (1 − exp(−a w)) / a + exp(−a w) / (a + c)
+
+parts on average. The first station is given the time to notice that spoils as many, and the line is solved exactly
+without the inspector. The level that this assumes must be the level that results, which a bracketed search finds.
 """
 
 import math

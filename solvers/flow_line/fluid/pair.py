@@ -1,8 +1,15 @@
 """Two stations and the buffer between them, solved exactly as a Markov-modulated fluid queue.
 
-Inside the buffer, the flux (density × drift) of the joint states obeys a linear differential equation in the level.
-Its modes that decay are anchored at the empty end and those that grow at the full end, so no size of buffer overflows.
-The probability at the two ends then balances the flux there. Every analytic method for fluid is built on this.
+Let Q be the generator of the two stations' joint states, c each state's drift (the first's speed less the second's),
+and f(x) the row of their densities at the level x. Inside the buffer the flux f × c obeys
+
+    d/dx (f(x) × c) = f(x) Q,
+
+and adds up to 0 over the states. Its modes that decay are anchored at the empty end and those that grow at the full
+end, so no size of buffer overflows. States whose drift points at an end also have a probability there, where the faster
+station is slowed and wears less. Those probabilities balance the flux, which fixes the weights of the modes.
+
+Every analytic method for fluid is built on this.
 """
 
 import math
@@ -11,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats
 from solvers.core.errors import TooLargeError
@@ -183,7 +191,7 @@ def _schur(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     return form, vectors, growth
 
 
-def _subspace(form: Floats, vectors: Floats, chosen: Any) -> tuple[Floats, Floats]:
+def _subspace(form: Floats, vectors: Floats, chosen: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """A basis of the chosen eigenvalues' invariant subspace, and what the matrix does within it."""
     lapack: Any = scipy.linalg.lapack
     form, vectors, _, _, count, _, _, failed = lapack.dtrsen(chosen, form, vectors, job="N")

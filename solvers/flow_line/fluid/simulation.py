@@ -1,4 +1,8 @@
-"""Simulate a fluid line."""
+"""Simulate a fluid line.
+
+Material is continuous, machines hold none of it, and only stops are random. So every level is piecewise linear in time,
+and the engine goes from one kink to the next with no time step and no error but that of sampling.
+"""
 
 from functools import partial
 

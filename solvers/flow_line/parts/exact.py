@@ -1,4 +1,11 @@
-"""Solve a line of parts as one Markov chain."""
+"""Solve a line of parts as one Markov chain.
+
+Where every process time is a chain of exponential phases, and times to fail and to repair are exponential, the line's
+future depends only on its present state. The states are those that its start can reach. With their long-run
+probabilities, a share of time is the chance of that condition, throughput is the mean rate at which the last station
+finishes, and flow time follows by Little's law. The number of states is estimated first, since it multiplies with
+every station.
+"""
 
 import itertools
 import math

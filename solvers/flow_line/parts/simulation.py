@@ -1,4 +1,7 @@
-"""Simulate a line of parts, by the recursion where it applies and otherwise by the event engine."""
+"""Simulate a line of parts, by the recursion where it applies and otherwise by the event engine.
+
+Both draw from the same named streams and follow the same rules, so they make the same parts at the same times.
+"""
 
 import math
 from dataclasses import replace

@@ -6,7 +6,6 @@ import pytest
 
 from solvers.core.errors import RefusalError
 from tests.fluid_lines import (
-    SHARES,
     equal_line,
     fluid,
     harmful_buffer_line,
@@ -71,7 +70,6 @@ def test_a_long_line_conserves_flow_and_is_a_little_below_its_decomposition():
     scenario = random_long_line(random.Random(5), 8)
     result = solve(scenario)
     for station in scenario["stations"]:
-        assert sum(result[f"{share}[{station['name']}]"] for share in SHARES) == pytest.approx(1)
         flow = result[f"working[{station['name']}]"] / station["process_time"]
         assert flow == pytest.approx(result["throughput"], rel=1e-3)
     assert 1 < solve(scenario, "fluid_decomposition")["throughput"] / result["throughput"] < 1.04

@@ -1,7 +1,7 @@
 import pytest
 
 from solvers.core.errors import RefusalError
-from solvers.mixed_line import decomposition
+from solvers.mixed_line.decomposition import methods
 from tests.solvers.mixed_line.plants import line
 from tests.support import solve, solve_unchecked
 
@@ -69,7 +69,7 @@ def test_it_warns_where_it_is_poor():
 
 
 def test_not_converging_is_said(monkeypatch):
-    monkeypatch.setattr(decomposition, "_MOST_SWEEPS", 3)
+    monkeypatch.setattr(methods, "_MOST_SWEEPS", 3)
     assert (
         "did not converge: after 3 sweeps" in solve_unchecked(TABLE_2_CASE_5, "competition_decomposition").warnings[0]
     )

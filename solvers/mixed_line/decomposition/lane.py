@@ -16,97 +16,78 @@ import numpy as np
 
 from solvers.core.arrays import Floats
 from solvers.core.kernels.compiled import kernel, nested
-from solvers.mixed_line.elimination import eliminate
+from solvers.mixed_line.decomposition.elimination import eliminate
+from solvers.mixed_line.decomposition.modes import MODE, Modes, total_downtime, total_failing, total_holding
 
-FAILS, MENDS, HOLDS = range(3)
-
-_RARE = 1e-9
-_APART = 1e-6
+# A mode with less downtime than this is dropped, and repair chances are kept this far apart.
+_RARE, _APART = 1e-9, 1e-6
 
 
 @kernel
-def solve_lane(upstream: Floats, downstream: Floats, places: int) -> tuple[float, float]:
-    """The parts a cycle and the mean level.
-
-    A machine has a row for each mode, of which FAILS and MENDS are read. HOLDS is filled with the chance that the mode
-    holds up the other machine: the lane is empty behind it, or full before it.
-    """
+def solve_lane(upstream: Modes, downstream: Modes, places: int) -> tuple[float, float]:
+    """The parts a cycle and the mean level. It reads each mode's `fails` and `mends`, and fills its `holds`."""
     # A machine that never fails is given a token mode. The upstream one's is larger, so that the lane stays low.
     up, down = _distinct_modes(upstream, 100 * _RARE), _distinct_modes(downstream, _RARE)
-    down_ratio = _downtime(down)
+    down_ratio = total_downtime(down)
     if places == 1:
-        rate = 1 / (2 + _downtime(up) + down_ratio)
+        # The two machines take turns, so a part costs a cycle of each and the repairs of both.
+        rate = 1 / (2 + total_downtime(up) + down_ratio)
         for machine in (upstream, downstream):
-            for mode in range(len(machine)):
-                machine[mode, HOLDS] = rate * machine[mode, FAILS] / machine[mode, MENDS]
+            for index in range(len(machine)):
+                machine[index].holds = rate * machine[index].fails / machine[index].mends
         return rate, rate * (1 + down_ratio)
     inside, stock = _two_places(up, down) if places == 2 else _many_places(up, down, places)
-    starved, blocked = _column_sum(up, HOLDS), _column_sum(down, HOLDS)
+    starved, blocked = total_holding(up), total_holding(down)
     total = inside + starved + blocked
     for machine, modes in ((upstream, up), (downstream, down)):
-        for mode in range(len(machine)):
-            machine[mode, HOLDS] = 0
-        for mode in range(len(modes)):
-            machine[int(modes[mode, -1]), HOLDS] = max(0.0, modes[mode, HOLDS] / total)
+        for index in range(len(machine)):
+            machine[index].holds = 0
+        for index in range(len(modes)):
+            machine[modes[index].origin].holds = max(0.0, modes[index].holds / total)
     return (inside + blocked) / total / (1 + down_ratio), (stock + places * blocked) / total
 
 
 @kernel
-def _distinct_modes(machine: Floats, least_downtime: float) -> Floats:
-    """The modes that matter, quickest repair first, with no two poles alike. A last column holds each one's row."""
-    modes, count = np.zeros((len(machine), 4)), 0
-    for mode in range(len(machine)):
-        downtime, mends = machine[mode, FAILS] / machine[mode, MENDS], machine[mode, MENDS]
-        if downtime > _RARE or (count == 0 and mode == len(machine) - 1):
+def _distinct_modes(machine: Modes, least_downtime: float) -> Modes:
+    """A copy of the modes that matter, quickest repair first, with no two poles alike. Each keeps its downtime."""
+    modes: Modes = np.zeros(len(machine), MODE)  # type: ignore[assignment]
+    count = 0
+    for index in range(len(machine)):
+        downtime, mends = machine[index].fails / machine[index].mends, machine[index].mends
+        is_last_chance = count == 0 and index == len(machine) - 1
+        if downtime > _RARE or is_last_chance:
             at = count
-            while at > 0 and modes[at - 1, MENDS] < mends:
-                for column in range(4):
-                    modes[at, column] = modes[at - 1, column]
+            while at > 0 and modes[at - 1].mends < mends:
+                modes[at] = modes[at - 1]
                 at -= 1
-            modes[at, FAILS], modes[at, MENDS], modes[at, -1] = max(downtime, least_downtime), mends, mode
+            modes[at].downtime, modes[at].mends, modes[at].origin = max(downtime, least_downtime), mends, index
             count += 1
     mends = 1.0
-    for mode in range(count):
-        mends = min(modes[mode, MENDS], mends * (1 - _APART))
-        modes[mode, FAILS], modes[mode, MENDS] = modes[mode, FAILS] * mends, mends
+    for index in range(count):
+        mends = min(modes[index].mends, mends * (1 - _APART))
+        modes[index].fails, modes[index].mends = modes[index].downtime * mends, mends
     return modes[:count]
 
 
 @nested
-def _column_sum(modes: Floats, column: int) -> float:
-    total = 0.0
-    for mode in range(len(modes)):
-        total += modes[mode, column]
-    return total
-
-
-@nested
-def _downtime(modes: Floats) -> float:
-    total = 0.0
-    for mode in range(len(modes)):
-        total += modes[mode, FAILS] / modes[mode, MENDS]
-    return total
-
-
-@nested
-def _two_places(up: Floats, down: Floats) -> tuple[float, float]:
+def _two_places(up: Modes, down: Modes) -> tuple[float, float]:
     """As `_many_places`. The one inner level has both machines up, with weight 1, or both down."""
     inside = 1.0
     for ours, theirs in ((up, down), (down, up)):
         for mode in range(len(ours)):
-            fails, mends = ours[mode, FAILS], ours[mode, MENDS]
-            entering = fails * (1 - _column_sum(theirs, FAILS))
+            fails, mends = ours[mode].fails, ours[mode].mends
+            entering = fails * (1 - total_failing(theirs))
             for other in range(len(theirs)):
-                both = fails * theirs[other, FAILS] / (1 - (1 - mends) * (1 - theirs[other, MENDS]))
-                entering += both * (1 - mends) * theirs[other, MENDS]
+                both = fails * theirs[other].fails / (1 - (1 - mends) * (1 - theirs[other].mends))
+                entering += both * (1 - mends) * theirs[other].mends
                 inside += both / 2
-            ours[mode, HOLDS] = entering / mends
+            ours[mode].holds = entering / mends
     return inside, inside
 
 
 @kernel
-def _many_places(up: Floats, down: Floats, places: int) -> tuple[float, float]:
-    """Weights, not yet probabilities: that of all inner levels, and their stock. The ends' are put under HOLDS.
+def _many_places(up: Modes, down: Modes, places: int) -> tuple[float, float]:
+    """Weights, not yet probabilities: that of all inner levels, and their stock. The ends' go under `holds`.
 
     The unknowns are each term's weight, and the weights w and v of both machines being up one step from empty and from
     full. Each downstream mode gives an equation at the empty end, and each upstream mode one at the full end.
@@ -122,35 +103,36 @@ def _many_places(up: Floats, down: Floats, places: int) -> tuple[float, float]:
         t = _root(up, down, _pole(up, down, term), _pole(up, down, term + 1))
         u_sum = d_sum = 0.0
         for j in range(m):
-            u[j] = up[j, FAILS] / (t + up[j, MENDS])
+            u[j] = up[j].fails / (t + up[j].mends)
             u_sum += u[j]
         for k in range(n):
-            d[k] = (1 + t) * down[k, FAILS] / (down[k, MENDS] - t * (1 - down[k, MENDS]))
+            d[k] = (1 + t) * down[k].fails / (down[k].mends - t * (1 - down[k].mends))
             d_sum += d[k]
         # The product of these two is 1. The larger is found without cancellation.
         up_after, down_after = 1 - t * u_sum, 1 + t * d_sum / (1 + t)
         up_after = up_after if abs(up_after) > abs(down_after) else 1 / down_after
         low, high, every, stock = _powers(up_after / (1 + t), places)
         for k in range(n):
-            system[k, term] = low * d[k] / (1 + t) / down[k, FAILS]
-            holds[m + k, term] = high * d[k] * (1 - down[k, MENDS]) * up_after / down[k, MENDS]
+            system[k, term] = low * d[k] / (1 + t) / down[k].fails
+            holds[m + k, term] = high * d[k] * (1 - down[k].mends) * up_after / down[k].mends
         for j in range(m):
-            system[n + j, term] = high * u[j] * (1 + t) / up[j, FAILS]
-            holds[j, term] = low * u[j] * (1 - up[j, MENDS]) / up_after / up[j, MENDS]
+            system[n + j, term] = high * u[j] * (1 + t) / up[j].fails
+            holds[j, term] = low * u[j] * (1 - up[j].mends) / up_after / up[j].mends
         # Next to an end, the states with the nearer machine up do not have the form of the terms.
         not_low, not_high, phases = low * (1 + d_sum), high * (1 + u_sum), (1 + u_sum) * (1 + d_sum)
         sums[0, term] = every * phases - not_low - not_high
         sums[1, term] = stock * phases - not_low - (places - 1) * not_high
     for k in range(n):
-        system[k, w], holds[m + k, v] = -1, (1 - _column_sum(up, FAILS)) * down[k, FAILS] / down[k, MENDS]
+        system[k, w], holds[m + k, v] = -1, (1 - total_failing(up)) * down[k].fails / down[k].mends
     for j in range(m):
-        system[n + j, v], holds[j, w] = -1, (1 - _column_sum(down, FAILS)) * up[j, FAILS] / up[j, MENDS]
+        system[n + j, v], holds[j, w] = -1, (1 - total_failing(down)) * up[j].fails / up[j].mends
     sums[0, w], sums[0, v], sums[1, w], sums[1, v] = 1, 1, 1, places - 1
     return _weigh_terms(system, sums, holds, up, down)
 
 
 @nested
-def _weigh_terms(system: Floats, sums: Floats, holds: Floats, up: Floats, down: Floats) -> tuple[float, float]:
+def _weigh_terms(system: Floats, sums: Floats, holds: Floats, up: Modes, down: Modes) -> tuple[float, float]:
+    """Solve for the unknowns that make the inner weight 1, and add up the stock and the ends' weights."""
     system[-1, -1] = 1
     for column in range(len(system)):
         system[-1, column] = sums[0, column]
@@ -159,33 +141,33 @@ def _weigh_terms(system: Floats, sums: Floats, holds: Floats, up: Floats, down: 
     for column in range(len(system)):
         stock += sums[1, column] * weights[column]
         for j in range(len(up)):
-            up[j, HOLDS] += holds[j, column] * weights[column]
+            up[j].holds += holds[j, column] * weights[column]
         for k in range(len(down)):
-            down[k, HOLDS] += holds[len(up) + k, column] * weights[column]
+            down[k].holds += holds[len(up) + k, column] * weights[column]
     return 1.0, stock
 
 
 @nested
-def _pole(up: Floats, down: Floats, index: int) -> float:
+def _pole(up: Modes, down: Modes, index: int) -> float:
     """The poles in rising order."""
-    mends: float = up[index, MENDS] if index < len(up) else down[len(up) - 1 - index, MENDS]
+    mends = up[index].mends if index < len(up) else down[len(up) - 1 - index].mends
     return -mends if index < len(up) else mends / (1 - mends)
 
 
 @nested
-def _root(up: Floats, down: Floats, left: float, right: float) -> float:
+def _root(up: Modes, down: Modes, left: float, right: float) -> float:
     """Newton's method within a bracket, on the function with its two nearest poles divided out."""
     low, high = left, right
     t = left + min((right - left) / 2, 1 + abs(left))
     for _ in range(200):
         a = b = a_slope = b_slope = 0.0
         for j in range(len(up)):
-            inverse = 1 / (t + up[j, MENDS])
-            a, a_slope = a + up[j, FAILS] * inverse, a_slope - up[j, FAILS] * inverse**2
+            inverse = 1 / (t + up[j].mends)
+            a, a_slope = a + up[j].fails * inverse, a_slope - up[j].fails * inverse**2
         for k in range(len(down)):
-            stays = 1 - down[k, MENDS]
-            inverse = 1 / (down[k, MENDS] - t * stays)
-            b, b_slope = b + down[k, FAILS] * inverse, b_slope + down[k, FAILS] * stays * inverse**2
+            stays = 1 - down[k].mends
+            inverse = 1 / (down[k].mends - t * stays)
+            b, b_slope = b + down[k].fails * inverse, b_slope + down[k].fails * stays * inverse**2
         value = b - a - t * a * b
         slope = b_slope - a_slope - a * b - t * (a_slope * b + a * b_slope)
         low, high = (t, high) if value < 0 else (low, t)

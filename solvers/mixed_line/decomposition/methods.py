@@ -1,4 +1,11 @@
-"""Approximate a line of two products lane by lane, as published or with its total taken from pooled lanes."""
+"""Approximate a line of two products lane by lane, as published or with its total taken from pooled lanes.
+
+The published method repeats the sweeps, each moving the pseudo-machines half way to their new values, until no lane's
+rate moves. The last lanes' rates are the line's. It tends to overrate the total.
+
+The same line with one product, and each station's lanes joined, has no competition and is estimated far better. For two
+stations its total is exactly the real line's. The pooled method keeps the published mix, and scales it to that total.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,10 +21,10 @@ from solvers.core.errors import RefusalError
 from solvers.core.methods.method import Method
 from solvers.core.watch import checkpoint
 from solvers.mixed_line.cycle import plant_of
-from solvers.mixed_line.lane import FAILS, MENDS
+from solvers.mixed_line.decomposition.modes import MODE, Machines
+from solvers.mixed_line.decomposition.sweeps import Blocks, sweep
 from solvers.mixed_line.metrics import flow_metrics
 from solvers.mixed_line.scenario import MixedLine
-from solvers.mixed_line.sweeps import Blocks, sweep
 
 TRUSTED_PLACES = 9
 _REPAIR_CLASSES = 6
@@ -137,8 +144,8 @@ def _doubts(line: MixedLine, excess: float) -> tuple[Caution, ...]:
 
 def _decompose(line: MixedLine, places: Ints, weights: Floats) -> _Solution:
     failures = _failures_by_class(line)
-    machines = np.zeros((*places.shape, 2, failures.shape[1] + 2, 3))
-    machines[..., MENDS] = 1
+    machines = np.zeros((*places.shape, 2, failures.shape[1] + 2), MODE)
+    machines["mends"] = 1
     blocks = Blocks(places, weights, failures, machines, np.ones(places.shape), np.zeros(places.shape))
     change, sweeps = math.inf, 0
     while change > _SETTLED and sweeps < _MOST_SWEEPS:
@@ -152,17 +159,17 @@ def _decompose(line: MixedLine, places: Ints, weights: Floats) -> _Solution:
     return _Solution(blocks.rates, blocks.levels, sweeps, float(np.ptp(blocks.rates, axis=0).max()))
 
 
-def _failures_by_class(line: MixedLine) -> Floats:
+def _failures_by_class(line: MixedLine) -> Machines:
     """Each station's failures in the line's few classes of repair time, keeping their frequency and their downtime."""
     plant = plant_of(line)
     failing, mending = plant.failing[:, 1:], plant.mending[:, 1:]
     stations, modes = np.nonzero(failing)
     firsts = _class_starts(np.unique(mending[stations, modes]).tolist())
     classes = np.searchsorted(firsts, mending[stations, modes], side="right") - 1
-    failures, downtime = np.zeros((len(failing), len(firsts), 3)), np.zeros((len(failing), len(firsts)))
-    np.add.at(failures[..., FAILS], (stations, classes), failing[stations, modes])
+    failures, downtime = np.zeros((len(failing), len(firsts)), MODE), np.zeros((len(failing), len(firsts)))
+    np.add.at(failures["fails"], (stations, classes), failing[stations, modes])
     np.add.at(downtime, (stations, classes), failing[stations, modes] / mending[stations, modes])
-    failures[..., MENDS] = np.divide(failures[..., FAILS], downtime, out=np.ones_like(downtime), where=downtime > 0)
+    failures["mends"] = np.divide(failures["fails"], downtime, out=np.ones_like(downtime), where=downtime > 0)
     return failures
 
 
