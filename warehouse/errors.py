@@ -15,7 +15,7 @@ _HOLDER = re.compile(r"(?:held|open) in\s+(.+? \(PID \d+\))")
 _FULL = re.compile(r"no space left|not enough space|disk is full|quota exceeded|file too large", re.IGNORECASE)
 _DAMAGED = re.compile(r"corrupt|not a valid|not read (all|enough) bytes", re.IGNORECASE)
 # What DuckDB makes of Ctrl-C.
-INTERRUPTED = "Query interrupted"
+_INTERRUPTED = "Query interrupted"
 
 
 class WarehouseError(LinewrightError):
@@ -38,7 +38,7 @@ def explained(file: Path) -> Iterator[None]:
             raise
         raise _explain(error, file) from error
     except RuntimeError as error:
-        if str(error) != INTERRUPTED:
+        if str(error) != _INTERRUPTED:
             raise
         raise KeyboardInterrupt from None
 

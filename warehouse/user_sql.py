@@ -5,24 +5,27 @@ It runs on a private copy of the warehouse's file. So however long it takes, nob
 
 import os
 import shutil
-import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 import duckdb
 import polars as pl
 from duckdb.sqltypes import DuckDBPyType
 
 from solvers.core.errors import InputError, RefusalError
-from warehouse.errors import INTERRUPTED, explained
+from warehouse.errors import explained
 from warehouse.runs import settle
 from warehouse.session import connect, literal
 from warehouse.store import Warehouse
+
+T = TypeVar("T")
 
 SECONDS = 60.0
 MEGABYTES = 2000.0
@@ -42,6 +45,7 @@ _CONFINE = """
 """
 _NOT_IN_POLARS = ("interval", "union", "bit", "bignum", "variant")
 _ROWS_AT_ONCE = 10_000
+_TICK = 0.05
 _COPY = "linewright-query-"
 _LEFT_BEHIND_SECONDS = 86_400
 
@@ -75,28 +79,22 @@ class _Clock:
     def __init__(self, connection: duckdb.DuckDBPyConnection, limits: Limits) -> None:
         self._connection, self._limits, self._left = connection, limits, limits.seconds
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        if self._left <= 0:
-            raise self._limits.too_slow()
-        begun, done = time.monotonic(), threading.Event()
-        watcher = threading.Thread(target=self._watch, args=(done,), daemon=True)
-        watcher.start()
-        try:
-            yield
-        except duckdb.InterruptException:
-            raise self._limits.too_slow() from None
-        finally:
-            done.set()
-            watcher.join()
-            self._left -= time.monotonic() - begun
-
-    def _watch(self, done: threading.Event) -> None:
-        done.wait(min(self._left, threading.TIMEOUT_MAX))
-        # Again and again, since an interruption that falls between two statements is lost.
-        while not done.is_set():
-            self._connection.interrupt()
-            done.wait(0.05)
+    def run(self, work: Callable[[], T]) -> T:
+        """On another thread, since one that is inside DuckDB may not hear Ctrl-C."""
+        deadline = time.monotonic() + self._left
+        with ThreadPoolExecutor(1) as pool:
+            outcome = pool.submit(work)
+            try:
+                while time.monotonic() < deadline:
+                    if wait([outcome], _TICK).done:
+                        self._left = deadline - time.monotonic()
+                        return outcome.result()
+                raise self._limits.too_slow()
+            finally:
+                # Again and again, since an interruption that falls between two statements is lost.
+                while not outcome.done():
+                    self._connection.interrupt()
+                    wait([outcome], _TICK)
 
 
 def sql(
@@ -107,16 +105,8 @@ def sql(
     A query that takes more than `seconds`, or needs more than `megabytes` of memory, is stopped.
     """
     limits = Limits(seconds, megabytes)
-    with _confined(Warehouse(data), limits) as connection, _Clock(connection, limits).running():
-        query = _query(connection, text)
-        intervals = [number for number, kind in enumerate(query.types) if kind.id == "interval"]
-        reader = _for_polars(query).to_arrow_reader(_ROWS_AT_ONCE)
-        frames, size = [pl.DataFrame(reader.schema.empty_table())], 0
-        for batch in reader:
-            if (size := size + batch.nbytes) > 1e6 * megabytes:
-                raise limits.too_large()
-            frames.append(pl.DataFrame(batch))
-    return pl.concat(frames).with_columns(pl.nth(number).cast(pl.Duration("us")) for number in intervals)
+    with _confined(Warehouse(data), limits) as connection:
+        return _Clock(connection, limits).run(lambda: _frame(_query(connection, text), limits))
 
 
 @contextmanager
@@ -126,16 +116,10 @@ def sql_rows(
     """The names of a query's columns, and its rows as Python values. No more than `most` rows are computed."""
     with _confined(warehouse, limits) as connection:
         clock = _Clock(connection, limits)
-        with clock.running():
-            query = _query(connection, text)
-            columns = query.columns
-            answer = connection.execute((query if most is None else query.limit(most)).sql_query())
-
-        def some_rows() -> list[tuple[object, ...]]:
-            with clock.running():
-                return answer.fetchmany(_ROWS_AT_ONCE)
-
-        yield columns, chain.from_iterable(iter(some_rows, []))
+        query = clock.run(lambda: _query(connection, text))
+        columns, statement = query.columns, (query if most is None else query.limit(most)).sql_query()
+        answer = clock.run(lambda: connection.execute(statement))
+        yield columns, chain.from_iterable(iter(lambda: clock.run(lambda: answer.fetchmany(_ROWS_AT_ONCE)), []))
 
 
 def _query(connection: duckdb.DuckDBPyConnection, text: str) -> duckdb.DuckDBPyRelation:
@@ -148,6 +132,18 @@ def _query(connection: duckdb.DuckDBPyConnection, text: str) -> duckdb.DuckDBPyR
             written[at] = ord(" ")
     # Read as a subquery, which may have no semicolon, it has a different name for each column.
     return connection.sql(written.decode()).select("*")
+
+
+def _frame(query: duckdb.DuckDBPyRelation, limits: Limits) -> pl.DataFrame:
+    intervals = [number for number, kind in enumerate(query.types) if kind.id == "interval"]
+    reader = _for_polars(query).to_arrow_reader(_ROWS_AT_ONCE)
+    frames, size = [pl.DataFrame(reader.schema.empty_table())], 0
+    for batch in reader:
+        # DuckDB's own limit does not count the rows that it has handed over.
+        if (size := size + batch.nbytes) > 1e6 * limits.megabytes:
+            raise limits.too_large()
+        frames.append(pl.DataFrame(batch))
+    return pl.concat(frames).with_columns(pl.nth(number).cast(pl.Duration("us")) for number in intervals)
 
 
 def _for_polars(query: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
@@ -175,8 +171,6 @@ def _confined(warehouse: Warehouse, limits: Limits) -> Iterator[duckdb.DuckDBPyC
         except duckdb.PermissionException:
             raise InputError("A query can read the warehouse's tables, and cannot use files or addresses.") from None
         except (duckdb.Error, pl.exceptions.PolarsError, MemoryError, RuntimeError) as error:
-            if str(error) == INTERRUPTED:
-                raise KeyboardInterrupt from None
             if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
                 raise limits.too_large() from None
             raise InputError(str(error)) from None

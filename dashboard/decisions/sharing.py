@@ -23,15 +23,13 @@ def _sharing(box: Box[None]) -> None:
         "A link always shows the decision as it stands: its questions, arguments, costs, evidence and record. "
         "The report is the same page in one file, which works offline."
     )
-    links = list_links(warehouse, decision.id)
     with st.container(horizontal=True):
-        if st.button("Create link", "create-link", icon=":material/link:", type="primary", disabled=bool(links)):
+        if st.button("Create link", "create-link", icon=":material/link:", type="primary"):
             add_link(warehouse, decision.id)
-            st.rerun()
         if st.button("HTML report", "save-html", icon=":material/download:"):
             now = Decision.load(warehouse, decision.id)
             hand_over(file_name(now.outline.title, "html"), lambda: offline_decision(warehouse, now))
-    for each in links:
+    for each in list_links(warehouse, decision.id):
         with st.container(border=True):
             show_link(decision_link(warehouse, each.token))
             if st.button("Revoke this link", f"revoke-{each.token}", icon=":material/link_off:"):

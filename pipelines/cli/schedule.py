@@ -61,7 +61,9 @@ def _add_options(parser: argparse.ArgumentParser, *, new: bool) -> None:
     def helped(purpose: str, adding: str = "", editing: str = "") -> str:
         return purpose + (adding if new else editing)
 
-    parser.add_argument("file", type=Path, nargs=None if new else "?", metavar="FILE", help="a study in YAML or JSON")
+    file = parser.add_argument("file", type=Path, metavar="FILE" if new else "[FILE]", help="a study in YAML or JSON")
+    # With nargs="?", argparse would not take it after an option.
+    file.required = new
     parser.add_argument("--when", required=new, help="such as 'Mondays at 06:00', or cron: '0 6 * * 1'")
     parser.add_argument(
         "--timezone", metavar="ZONE", help=helped("such as Europe/Berlin", " (default: this machine's)")

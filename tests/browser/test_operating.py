@@ -138,6 +138,7 @@ def test_an_open_tab_gets_the_sign_in_form_however_its_session_ends(site, page):
     button(page, "Share").click()
     button(page, "Create link").dblclick()
     link = page.get_by_role("dialog").get_by_test_id("stCode").inner_text().strip()
+    settled(page)
     page.keyboard.press("Escape")
     page.get_by_role("link", name="Sign out").click()
     expect(page.get_by_role("heading")).to_have_text("Sign in to edit")

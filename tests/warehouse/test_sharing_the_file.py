@@ -63,7 +63,7 @@ def test_a_write_goes_through_during_a_query_which_ctrl_c_then_stops(warehouse, 
             os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=write_and_interrupt).start()
-    assert (command(ENDLESS), written) == ((130, "", "Stopped.\n"), [True])
+    assert (command(ENDLESS, "--seconds", "1e6"), written) == ((130, "", "Stopped.\n"), [True])
     assert not list(warehouse.room("live").iterdir())
 
 

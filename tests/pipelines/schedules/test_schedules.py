@@ -146,7 +146,7 @@ def test_an_edit_on_the_command_line_changes_what_is_given_and_keeps_the_history
     assert (edit(), edit("--above", "yield=none"), edit("--when", "daily at 05:00", "--dry-run")) == (1, 1, 0)
     assert schedules.list_schedules(warehouse) == [first]
     assert (
-        edit(file, "--timezone", "Asia/Tokyo", "--above", "wip=none", "--notify", hooks[1], "--notify", hooks[2]) == 0
+        edit("--timezone", "Asia/Tokyo", file, "--above", "wip=none", "--notify", hooks[1], "--notify", hooks[2]) == 0
     )
     (now,) = schedules.list_schedules(warehouse)
     assert (now.name, now.cron, now.timezone, now.study_file) == (first.name, first.cron, "Asia/Tokyo", str(file))
