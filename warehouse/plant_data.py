@@ -64,6 +64,23 @@ def provenance_of(warehouse: Warehouse, run_id: str) -> Provenance | None:
     return Provenance(sources, json.loads(found[0]["inputs"]), last, found[0]["warnings"])
 
 
+def last_good_provenance(warehouse: Warehouse, schedule_id: str, mappings: Sequence[str]) -> Provenance | None:
+    """That of the schedule's latest finished run, if it read its data by the same `mappings`, given as JSON."""
+    _load_waiting(warehouse)
+    with warehouse.reading() as session:
+        run_id = session.value(
+            "SELECT run_id FROM runs SEMI JOIN run_fits USING (run_id) "
+            "WHERE schedule_id = $schedule AND state = 'finished' ORDER BY created_at DESC LIMIT 1",
+            schedule=schedule_id,
+        )
+        used = session.records(
+            "SELECT mapping FROM fits WHERE fit_id IN (SELECT unnest(fit_ids) FROM run_fits WHERE run_id = $run)",
+            run=run_id or "",
+        )
+    is_same = run_id and {each["mapping"] for each in used} == set(mappings)
+    return provenance_of(warehouse, run_id) if is_same else None
+
+
 def store_contents(warehouse: Warehouse, contents: Mapping[str, bytes]) -> None:
     """Keep files, given by their hash, so that they can be fitted again with later ones."""
     packed = {"sha256": list(contents), "content": [zlib.compress(content, 1) for content in contents.values()]}

@@ -37,9 +37,12 @@ except InputError as error:
     show_error(error)
 
 if findings:
+    reading.show_what_was_read(report.what_was_read(findings))
     lead(report.headline(findings))
     st.caption(markdown(" ".join(report.coverage(findings))))
     show_warnings(findings.warnings)
+if "calendar" in choices.given or any(log.kind != "demand" for log in logs):
+    reading.show_hours(choices, findings.timeline.proposed_hours if findings and findings.timeline else None)
 if reasons is not None and len(reasons):
     left, right = st.columns([3, 2], gap="large")
     with right if findings else left:
@@ -48,8 +51,8 @@ if reasons is not None and len(reasons):
         with left:
             shown.show_pareto(findings)
 with st.expander("How the file is read", expanded=not findings or choices.layout_touched):
-    for log in logs[:5]:
-        st.caption(markdown(report.reading(log)))
+    if logs and not findings:
+        reading.show_what_was_read(report.reading(logs[0]))
     reading.show_layout(chosen, choices, logs)
 if not findings:
     st.stop()

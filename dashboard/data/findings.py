@@ -65,9 +65,8 @@ def show_fits(findings: Findings) -> None:
 def show_account(findings: Findings) -> None:
     rows, aside = sum(log.rows for log in findings.logs), findings.set_aside.rename(str.capitalize)
     if aside.is_empty():
-        st.caption(f"All {counted(rows, 'row')} were used as they stand.")
         return
-    with st.expander(f"{len(aside):,} of {counted(rows, 'row')} were dropped, merged or shortened", key="account"):
+    with st.expander(f"{len(aside):,} of {counted(rows, 'row')} were not used as they stand", key="account"):
         show_frame(findings.account().rename(str.capitalize))
         show_frame(aside.head(_MOST_LISTED))
         st.download_button("The whole list", lambda: csv_bytes(aside), "rows.csv", icon=":material/download:")

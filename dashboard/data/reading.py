@@ -15,19 +15,22 @@ from dashboard.common.widgets import section, show_frame
 from dashboard.data.choosing import Chosen, kept_choices
 from dashboard.text import markdown
 from pipelines.plant_data.keeping import signature
-from pipelines.plant_data.logs import Log, open_table, read_logs
+from pipelines.plant_data.logs import Log, open_table, read_logs, shown_meanings
 from pipelines.plant_data.reasons import categorised, likely_meaning, one_spelling
-from pipelines.studies.sections.data import CATEGORIES, KINDS, ROLES, LogMapping, folded
+from pipelines.studies.sections.data import CATEGORIES, KINDS, ROLES, LogMapping, Role, folded
+from pipelines.studies.sections.hours import EXAMPLE, calendar_text
 from pipelines.tables.options import AmbiguousError, Layout
 from solvers.core.answers.wording import in_words
+from solvers.core.declaration.calendars import Calendar
 from solvers.core.declaration.shapes import shape_of
 from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError
 from warehouse.plant_data import saved_mapping
 from warehouse.store import Warehouse
 
-_OPTIONS = {name: each for name, each in shape_of(LogMapping).fields.items() if name not in ("columns", "reasons")}
-_AFTER_READING = {"reasons", "window", "period"}
+_FIELDS = shape_of(LogMapping).fields
+_OPTIONS = {name: each for name, each in _FIELDS.items() if name not in ("columns", "reasons", "calendar")}
+_AFTER_READING = {"reasons", "window", "period", "calendar"}
 _NO_COLUMN = "(none)"
 _PREVIEWED = 8
 _MOST_REASONS = 2000
@@ -45,7 +48,7 @@ class Choices:
 
     @property
     def layout_touched(self) -> bool:
-        return bool(self.edits and self.given.keys() - {"reasons"})
+        return bool(self.edits and self.given.keys() - {"reasons", "calendar"})
 
     def key(self, name: str) -> str:
         return f"{name}-{abs(hash(self.headers))}-{self.edits}"
@@ -53,6 +56,14 @@ class Choices:
     def set(self, name: str, value: object) -> None:
         self.given = {key: each for key, each in {**self.given, name: value}.items() if each not in (None, "")}
         self.saved, self.edits = False, self.edits + 1
+
+    def set_column(self, role: str, header: str | None) -> None:
+        others = {other: name for other, name in self.given.get("columns", {}).items() if name != header or not name}
+        self.set("columns", {**others, role: header or None})
+
+    def answer(self, option: str, choice: str) -> None:
+        name, _, role = option.partition(".")
+        self.set_column(role, choice) if role else self.set(name, choice)
 
     def mapping(self) -> LogMapping:
         return validate(LogMapping, self.given)
@@ -76,16 +87,43 @@ def choices_for(chosen: Chosen) -> Choices:
 
 
 def logs_of(chosen: Chosen, mapping: LogMapping) -> list[Log]:
-    return _logs(chosen.key, mapping.model_dump_json(exclude=_AFTER_READING), chosen, mapping)
+    # Which state means running helps to find its column, so it is the one meaning for which a file is read again.
+    running = sorted(name for name, category in mapping.reasons.items() if category == "running")
+    return _logs((chosen.key, running), mapping.model_dump_json(exclude=_AFTER_READING), chosen, mapping)
 
 
 def ask(doubt: AmbiguousError, choices: Choices) -> None:
     """Put the question that keeps the file from being read."""
     st.warning(markdown(f"{doubt.faults[0].place}: {doubt.doubt}"), icon=":material/help:")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{_OPTIONS[doubt.option].about.label}**", width="content")
+        name, _, role = doubt.option.partition(".")
+        st.markdown(f"**{in_words(role) if role else _OPTIONS[name].about.label}**", width="content")
         for choice in doubt.choices:
-            st.button(markdown(choice), f"answer-{choice}", on_click=choices.set, args=(doubt.option, choice))
+            label = markdown(choice if role and choice else _words(choice) or "End less start")
+            st.button(label, f"answer-{choice}", on_click=choices.answer, args=(doubt.option, choice))
+
+
+def show_what_was_read(lines: Sequence[str]) -> None:
+    with st.container(border=True, gap=None, key="what-was-read"):
+        st.markdown(markdown(lines[0]))
+        st.caption("  \n".join(map(markdown, lines[1:])))
+
+
+def show_hours(choices: Choices, proposed: str | None) -> None:
+    """The plant's working hours, and a button for those that the log's silences suggest."""
+    key, given = choices.key("calendar"), choices.given.get("calendar", "")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            _FIELDS["calendar"].about.label,
+            given if isinstance(given, str) else calendar_text(validate(Calendar, given)),
+            key=key,
+            help=f"Time outside them counts neither as running nor as stopped. For example: {EXAMPLE}",
+            placeholder="Around the clock, or such as Mon-Fri 06:00-22:00",
+            on_change=lambda: choices.set("calendar", st.session_state[key].strip()),
+            width=480,
+        )
+        if proposed:
+            st.button(markdown(f"Use {proposed}"), "use-hours", on_click=choices.set, args=("calendar", proposed))
 
 
 def show_layout(chosen: Chosen, choices: Choices, logs: Sequence[Log]) -> None:
@@ -97,9 +135,9 @@ def show_layout(chosen: Chosen, choices: Choices, logs: Sequence[Log]) -> None:
     if rows.width:
         show_frame(rows)
         for index, role in enumerate(ROLES):
-            if index % 5 == 0:
-                columns = st.columns(5)
-            with columns[index % 5]:
+            if index % 6 == 0:
+                columns = st.columns(6)
+            with columns[index % 6]:
                 _column(role, rows.columns, used, choices)
     for index, name in enumerate(sorted(_OPTIONS, key=lambda name: name in Layout.model_fields)):
         if index % 6 == 0:
@@ -110,18 +148,18 @@ def show_layout(chosen: Chosen, choices: Choices, logs: Sequence[Log]) -> None:
 
 def with_suggestions(logs: Sequence[Log], mapping: LogMapping) -> tuple[LogMapping, pl.DataFrame]:
     """The mapping with the reasons that the user has not sorted put where their wording points, and all reasons."""
-    counts = [
-        log.records.group_by("state", "reason").len("rows") for log in logs if log.kind not in ("cycles", "demand")
-    ]
+    counts = [log.records.group_by("state", "reason").len("rows") for log in logs if log.is_of_stops]
     if not counts:
         return mapping, pl.DataFrame()
     pairs = pl.concat(counts)
     pairs = pairs.with_columns(one_spelling(pairs[name], pairs["rows"]) for name in ("state", "reason"))
-    given = set(map(folded, mapping.reasons))
-    failures = categorised(pairs, mapping.reasons).filter(pl.col("category") == "failure")["reason"].unique().sort()
+    given, shown = set(map(folded, mapping.reasons)), shown_meanings(logs)
+    failures = (
+        categorised(pairs, mapping.reasons, shown).filter(pl.col("category") == "failure")["reason"].unique().sort()
+    )
     suggested = {name: likely for name in failures if folded(name) not in given and (likely := likely_meaning(name))}
     mapping = mapping.model_copy(update={"reasons": {**suggested, **mapping.reasons}})
-    reasons = categorised(pairs, mapping.reasons).group_by("reason", "category").agg(pl.col("rows").sum())
+    reasons = categorised(pairs, mapping.reasons, shown).group_by("reason", "category").agg(pl.col("rows").sum())
     return mapping, reasons.sort("rows", "reason", descending=[True, False]).head(_MOST_REASONS)
 
 
@@ -146,20 +184,18 @@ def show_reasons(reasons: pl.DataFrame, choices: Choices) -> None:
     )
 
 
-def _column(role: Any, headers: list[str], used: LogMapping, choices: Choices) -> None:
-    given, key = choices.given.get("columns", {}), choices.key(role)
-    current = given.get(role, used.columns.get(role))
-    options = [_NO_COLUMN, *headers]
+def _column(role: Role, headers: list[str], used: LogMapping, choices: Choices) -> None:
+    key, current = choices.key(role), choices.given.get("columns", {}).get(role, used.columns.get(role))
+    # A column may have been made from several of the file's, as a date is from its year, month and day.
+    options = list(dict.fromkeys([_NO_COLUMN, *headers, *used.columns.values(), current or _NO_COLUMN]))
 
     def keep() -> None:
-        header = st.session_state[key]
-        others = {other: name for other, name in given.items() if name != header}
-        choices.set("columns", {**others, role: None if header == _NO_COLUMN else header})
+        choices.set_column(role, None if (header := st.session_state[key]) == _NO_COLUMN else header)
 
-    st.selectbox(in_words(role), options, options.index(current) if current in options else 0, key=key, on_change=keep)
+    st.selectbox(in_words(role), options, options.index(current or _NO_COLUMN), key=key, on_change=keep)
 
 
-def _option(name: str, detected: Any, choices: Choices) -> None:
+def _option(name: str, detected: object, choices: Choices) -> None:
     about, key, value = _OPTIONS[name].about, choices.key(name), choices.given.get(name)
     shared: dict[str, Any] = {
         "key": key,
@@ -173,8 +209,8 @@ def _option(name: str, detected: Any, choices: Choices) -> None:
         st.text_input(about.label, "" if value is None else str(value), **shared)
 
 
-def _words(value: Any) -> str:
-    return KINDS.get(value, str(value))
+def _words(value: object) -> str:
+    return next((words for kind, words in KINDS.items() if kind == value), str(value))
 
 
 @cache

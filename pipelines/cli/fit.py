@@ -4,10 +4,10 @@ import argparse
 import json
 import sys
 import textwrap
+from collections.abc import Sequence
 from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -18,7 +18,8 @@ from pipelines.plant_data import report
 from pipelines.plant_data.findings import Findings, fit_files
 from pipelines.plant_data.inputs import as_lists
 from pipelines.plant_data.sources import SAMPLE_LOG, files_at, read_files
-from pipelines.studies.sections.data import CATEGORIES, ROLES, LogMapping
+from pipelines.studies.sections.data import CATEGORIES, ROLES, LogMapping, folded
+from pipelines.studies.sections.hours import EXAMPLE
 from solvers.core.answers.wording import figure
 from solvers.core.declaration.shapes import shape_of
 from solvers.core.declaration.validation import validate
@@ -33,17 +34,20 @@ _MEANINGS = {
     "running": "means that the machine runs",
     "ignored": "should be ignored",
 }
-_OPTIONS = {name: field for name, field in shape_of(LogMapping).fields.items() if name not in ("columns", "reasons")}
+_REPEATED = ("columns", "reasons", "calendar")
+_OPTIONS = {name: field for name, field in shape_of(LogMapping).fields.items() if name not in _REPEATED}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("logs", nargs="*", type=Path, metavar="LOG", help="a CSV, Excel or Parquet file, or a folder")
     shown = parser.add_mutually_exclusive_group()
     shown.add_argument("--json", action="store_true", help="print one JSON line for each fit, in minutes")
-    shown.add_argument("--rows", action="store_true", help="list every row that was dropped, merged or shortened")
+    shown.add_argument("--rows", action="store_true", help="list every row that was not used as it stands")
     shown.add_argument("--sample", action="store_true", help="print a synthetic stop log to try this on")
     parser.add_argument("--save", action="store_true", help="store the files and their fits in the data folder")
     add_data_option(parser)
+    text = f"when the plant works, so that other time is left out: {EXAMPLE}"
+    parser.add_argument("--calendar", action="append", default=[], metavar="HOURS", help=text)
     reasons = parser.add_argument_group("what reasons mean (each may be given more than once)")
     for category in CATEGORIES:
         text = f"a reason or state that {_MEANINGS[category]}"
@@ -65,6 +69,9 @@ def run(arguments: argparse.Namespace) -> int:
     mapping = _mapping(arguments)
     files = read_files([file for path in arguments.logs for file in files_at(path)])
     findings = fit_files(files, mapping)
+    read = report.what_was_read(findings)
+    if arguments.json or arguments.rows:
+        print(*read, sep="\n", file=sys.stderr, flush=True)
     if arguments.json:
         for record in findings.records():
             print(json.dumps(record))
@@ -72,9 +79,10 @@ def run(arguments: argparse.Namespace) -> int:
         for file, row, action, why in findings.set_aside.iter_rows():
             print(f"{file}, row {row}: {action}: {why}")
     else:
+        print(_commented(_wrapped([*read, len(findings.set_aside) and "--rows lists them."])))
         print(to_yaml(as_lists(findings)))
-        print(textwrap.indent(_report(findings), "# ", lambda line: True).replace("# \n", "#\n"), end="")
-    if arguments.json or not sys.stdout.isatty():
+        print(_commented(_report(findings)), end="")
+    if arguments.json or arguments.rows or not sys.stdout.isatty():
         for warning in findings.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
     if arguments.save:
@@ -83,12 +91,18 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _mapping(arguments: argparse.Namespace) -> LogMapping:
-    given: dict[str, Any] = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
+    given: dict[str, object] = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     if wrong := [text for text in arguments.column if text.partition("=")[0] not in ROLES or "=" not in text]:
         raise InputError(f"write {quoted(wrong[0])} as ROLE=HEADER. The roles are {', '.join(ROLES)}.", "--column")
-    given["columns"] = {role: header or None for role, _, header in (text.partition("=") for text in arguments.column)}
-    given["reasons"] = {reason: category for category in CATEGORIES for reason in getattr(arguments, category)}
-    return validate(LogMapping, given)
+    columns = [(role, header or None) for role, _, header in (text.partition("=") for text in arguments.column)]
+    reasons = [(reason, category) for category in CATEGORIES for reason in getattr(arguments, category)]
+    for pairs in (columns, reasons):
+        first: dict[str, str | None] = {}
+        for name, value in pairs:
+            if (other := first.setdefault(folded(name), value)) != value:
+                raise InputError(f"{quoted(name)} is given twice, as {quoted(other)} and {quoted(value)}. Keep one.")
+    hours = "; ".join(arguments.calendar) or None
+    return validate(LogMapping, given | {"columns": dict(columns), "reasons": dict(reasons), "calendar": hours})
 
 
 def _report(findings: Findings) -> str:
@@ -96,18 +110,23 @@ def _report(findings: Findings) -> str:
         print(report.headline(findings), end="\n\n")
         for table in report.fit_tables(findings):
             print_table([table.columns, *_cells(table)])
-        fates = report.fates(findings)
-        for line in (
-            *map(report.reading, findings.logs),
+    return text.getvalue() + _wrapped(
+        [
             *report.coverage(findings),
-            *([*fates, "--rows lists them."] if fates else ["Every row was used as it stands."]),
             report.clock_note(findings),
             findings.modes and not findings.cycles and "Add each station's process_time and buffer, in flow order.",
             *(f"Warning: {warning}" for warning in findings.warnings),
-        ):
-            if line:
-                print(textwrap.fill(line, 116, subsequent_indent="  "))
-    return text.getvalue()
+        ]
+    )
+
+
+def _wrapped(lines: Sequence[object]) -> str:
+    wrapper = textwrap.TextWrapper(116, subsequent_indent="  ", break_on_hyphens=False)
+    return "".join(f"{wrapper.fill(str(line))}\n" for line in lines if line)
+
+
+def _commented(text: str) -> str:
+    return textwrap.indent(text, "# ", lambda line: True).replace("# \n", "#\n")
 
 
 def _cells(table: pl.DataFrame) -> list[list[str]]:

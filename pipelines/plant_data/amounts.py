@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from pipelines.plant_data.covers import Cover
 from pipelines.plant_data.fitting import FEWEST_FOR_A_SHAPE, FEWEST_TO_TRUST, Fit, fit, rounding_step
 from pipelines.plant_data.ledger import Ledger
 from pipelines.plant_data.modes import MOST_MODES_FITTED, some
@@ -16,7 +17,7 @@ from solvers.core.errors import InputError
 
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
 
-_START, _VALUE = pl.col("start"), pl.col("value")
+_START, _VALUE, _PARTS = pl.col("start"), pl.col("value"), pl.col("parts")
 # Even an exponential time is this many times its median only once in a million.
 _STOPPED = 20
 
@@ -43,9 +44,18 @@ class Demand:
         return self.quantity.mean / (PERIOD_DAYS[self.period] * DAY / MINUTE)
 
 
-def cycle_times(rows: pl.DataFrame, mapping: LogMapping, ledger: Ledger) -> list[Cycle]:
-    """A cycle is a row's duration, else its end less its start, else the time since the station's row before."""
+def cycle_times(rows: pl.DataFrame, mapping: LogMapping, off_hours: Cover, ledger: Ledger) -> list[Cycle]:
+    """A cycle is a row's duration, else its end less its start, else the time since the station's row before.
+
+    A row that covers several parts gives the time of each, and counts in the mean by their number.
+    """
     rows = _in_window(rows, mapping, ledger).with_columns(value=pl.coalesce("value", pl.col("end") - _START))
+    if off_hours:
+        start, end = (rows[side].fill_null(0).to_numpy() for side in ("start", "end"))
+        is_elapsed = (pl.col("end") - _START - _VALUE).abs() <= MINUTE
+        rows = rows.with_columns(
+            value=pl.when(is_elapsed).then(_VALUE - off_hours.within(start, end)).otherwise(_VALUE)
+        )
     repeated = _START.is_not_null() & ~pl.struct("name", "start", "value").is_first_distinct()
     dated_only = (rows["start"] % DAY == 0).all()
     if not dated_only:
@@ -54,18 +64,26 @@ def cycle_times(rows: pl.DataFrame, mapping: LogMapping, ledger: Ledger) -> list
         rows = without_repeats(rows, ["name", "start", "value"], ledger)
     if not rows["value"].count():
         ledger.warn("A cycle is taken as the time from one part to the next, which includes any short wait.")
-        rows = rows.sort("name", "start").with_columns(value=_START.diff().over("name").cast(pl.Float64))
+        rows = rows.drop_nulls("start").sort("name", "start")
+        rows = rows.with_columns(value=off_hours.skipping(rows["start"].to_numpy()))
+        rows = rows.with_columns(value=_VALUE.diff().over("name").cast(pl.Float64))
         rows = ledger.without(rows, _VALUE.is_null(), "is its station's first part")
     rows = ledger.without(rows, _VALUE.fill_null(0) <= 0, "has no length")
+    rows = ledger.without(rows, _PARTS <= 0, "made no part").with_columns(value=_VALUE / _PARTS)
+    if rows.is_empty():
+        raise InputError("holds no cycle: no row has both a length and a part. Check the columns that were named.")
+    if (rows["parts"] > 1).any():
+        ledger.warn("Each row gives the mean time of its parts, so single parts may vary more than the fit says.")
     stopped = _STOPPED * _VALUE.median().over("name") < _VALUE
     if count := rows.select(stopped.sum()).item():
         ledger.warn(
             f"Cycles over {_STOPPED} times their station's median are taken to hold a stop: {count:,} left out."
         )
     rows = ledger.without(rows, stopped, "is so long that it holds a stop")
+    grouped = rows.group_by("name").agg("value", mean=(_VALUE * _PARTS).sum() / _PARTS.sum()).sort("name")
     cycles = [
-        Cycle(name, _steady(values / MINUTE, rounding_step(values / SECOND) / 60))
-        for name, values in _by_name(rows.group_by("name").agg("value"))
+        Cycle(name, replace(_steady(values / MINUTE, rounding_step(values / SECOND) / 60), mean=mean / MINUTE))
+        for (name, values), mean in zip(_by_name(grouped), grouped["mean"], strict=True)
     ]
     _warn_of_few([(cycle.station, cycle.time) for cycle in cycles], "cycles", ledger)
     return cycles

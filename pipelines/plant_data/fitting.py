@@ -6,7 +6,6 @@ Families are ranked by AIC (Akaike 1974), and checked against the Kaplan-Meier (
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import scipy
@@ -48,10 +47,10 @@ class Fit:
     values: Floats = field(repr=False, compare=False)
     cut: Floats = field(repr=False, compare=False)
 
-    def written(self, unit: str | None = None, whole: bool = False) -> Any:
+    def written(self, unit: str | None = None, whole: bool = False) -> dict[str, object]:
         """As a study file writes it, with times in `unit`. With `whole`, it only ever gives whole numbers."""
 
-        def amount(value: float) -> Any:
+        def amount(value: float) -> str | float:
             return f"{value:.6g} {unit}" if unit else float(f"{value:.6g}")
 
         if whole and self.family != "poisson":

@@ -19,6 +19,8 @@ from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError, at, quoted
 from solvers.core.notation.keys import Entry, key, split_path
 
+Fitted = list[Mode] | Fit | Demand
+
 FILLED = ("failures", "process_time", "demand")
 _OTHER = "Other stops"
 
@@ -30,6 +32,9 @@ class Filled:
     scenario: dict[str, Any]
     means: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    unfilled: list[str] = field(default_factory=list)
+    # The names in the data that filled a field.
+    used: set[str] = field(default_factory=set)
 
 
 def as_lists(findings: Findings) -> dict[str, Any]:
@@ -54,23 +59,25 @@ def fill(
 ) -> Filled:
     """Put each fit at the `fields` whose station or product has its name, or the name that `names` gives it."""
     renamed = {folded(theirs): ours for theirs, ours in (names or {}).items()}
-    fits: dict[str, Mapping[str, Any]] = {
+    fits: dict[str, Mapping[str, Fitted]] = {
         "failures": _modes_by_station(findings, only_logged=True),
         "process_time": {cycle.station: cycle.time for cycle in findings.cycles},
         "demand": {demand.product: demand for demand in findings.demands},
     }
     filled, unmatched, wanted = Filled(dict(scenario)), [], _wanted(scenario, root, fields, fits)
     for path, name in wanted:
-        logged = {folded(renamed.get(folded(theirs), theirs)): fit for theirs, fit in fits[name].items()}
+        logged = {folded(renamed.get(folded(theirs), theirs)): theirs for theirs in fits[name]}
         owner = next((step.name for step in split_path(path)[::-1] if isinstance(step, Entry)), None)
         lone = len(logged) == 1 and (
             owner is None or (len(wanted) == 1 and fits[name].keys() <= {ONLY_STATION, ONLY_PRODUCT})
         )
         if (found := next(iter(logged.values())) if lone else logged.get(folded(owner or ""))) is None:
             unmatched.append(owner or path)
+            filled.unfilled.append(path)
             continue
+        filled.used.add(found)
         with at(path):
-            value = _value(found, paths.shape_at(root, path), path, filled.means)
+            value = _value(fits[name][found], paths.shape_at(root, path), path, filled.means)
         filled.scenario = paths.write(filled.scenario, root, path, value)
     theirs = some(
         [quoted(name) for name in dict.fromkeys(name for each in fits.values() for name in each)] or ["nothing"]
@@ -87,7 +94,7 @@ def fill(
 
 
 def _wanted(
-    scenario: Mapping[str, Any], root: Shape, fields: Sequence[str], fits: Mapping[str, Mapping[str, Any]]
+    scenario: Mapping[str, Any], root: Shape, fields: Sequence[str], fits: Mapping[str, Mapping[str, Fitted]]
 ) -> list[tuple[str, str]]:
     """Each path to fill, and the name of its field."""
     wanted = []
@@ -114,7 +121,7 @@ def _fillable(shape: Shape, path: str) -> Iterator[str]:
             yield from _fillable(item, f"{path}{name}[*].")
 
 
-def _value(found: Any, shape: Shape, path: str, means: dict[str, float]) -> Any:
+def _value(found: Fitted, shape: Shape, path: str, means: dict[str, float]) -> object:
     if isinstance(found, Fit):
         means[path] = found.mean
         return _time(found, shape)
@@ -124,7 +131,7 @@ def _value(found: Any, shape: Shape, path: str, means: dict[str, float]) -> Any:
     fields = (shape.item or shape).fields
     failures = []
     for mode in found:
-        failure = {"name": mode.reason}
+        failure: dict[str, object] = {"name": mode.reason}
         for name, fit in (("mtbf", mode.mtbf), ("mttr", mode.mttr)):
             means[f"{key(path, mode.reason)}.{name}"] = fit.mean
             failure[name] = _time(fit, fields[name].shape)
@@ -132,12 +139,12 @@ def _value(found: Any, shape: Shape, path: str, means: dict[str, float]) -> Any:
     return failures
 
 
-def _time(fit: Fit, shape: Shape) -> Any:
+def _time(fit: Fit, shape: Shape) -> object:
     """A distribution where the field takes one, and else its mean."""
     return fit.written("min") if any(option.random for option in options_of(shape)) else f"{fit.mean:.6g} min"
 
 
-def _demand(demand: Demand, shape: Shape) -> Any:
+def _demand(demand: Demand, shape: Shape) -> object:
     if random := next((option.random for option in options_of(shape) if option.random), None):
         return demand.quantity.written(whole=random.whole)
     record = next(option for option in options_of(shape) if "rate" in option.fields)
@@ -146,7 +153,7 @@ def _demand(demand: Demand, shape: Shape) -> Any:
     return {"rate": f"{demand.rate:.6g}/min"} | ({"cv": float(f"{cv:.3g}")} if "cv" in record.fields else {})
 
 
-def _failure(mode: Mode) -> dict[str, Any]:
+def _failure(mode: Mode) -> dict[str, object]:
     return {
         "name": mode.reason,
         "mtbf": mode.mtbf.written("min"),

@@ -5,7 +5,6 @@ import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Any
 
 from pipelines.plant_data.findings import Findings
 from pipelines.studies.sections.data import LogMapping, folded
@@ -23,14 +22,14 @@ def keep(warehouse: Warehouse, findings: Findings, mapping: LogMapping, files: S
 
 def store_fit(warehouse: Warehouse, findings: Findings, mapping: LogMapping) -> str:
     logs, now = {log.sha256: log for log in findings.logs}, datetime.now(UTC)
-    written = mapping.model_dump_json(exclude_defaults=True)
+    written = as_stored(mapping)
     fit_id = hashlib.sha256(json.dumps([sorted(logs), written, version("linewright")]).encode()).hexdigest()[:12]
     fits = [
         *((m.station, m.reason, name, m.stops, getattr(m, name)) for m in findings.modes for name in ("mtbf", "mttr")),
         *((each.station, None, "process_time", len(each.time.values), each.time) for each in findings.cycles),
         *((each.product, None, "demand", len(each.quantity.values), each.quantity) for each in findings.demands),
     ]
-    rows: dict[str, list[dict[str, Any]]] = {
+    rows: dict[str, list[dict[str, object]]] = {
         "imports": [
             {"sha256": sha256, "name": log.source, "kind": log.kind, "rows": log.rows, "imported_at": now}
             for sha256, log in logs.items()
@@ -47,6 +46,10 @@ def store_fit(warehouse: Warehouse, findings: Findings, mapping: LogMapping) -> 
     }  # fmt: skip
     plant_data.store_fits(warehouse, rows)
     return fit_id
+
+
+def as_stored(mapping: LogMapping) -> str:
+    return mapping.model_dump_json(exclude_defaults=True)
 
 
 def signature(table: Table) -> str:

@@ -1,13 +1,20 @@
-"""The account of every row that was dropped, merged or shortened, and why."""
+"""The account of every row that was dropped, merged, shortened or set aside, and why."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
-Action = Literal["dropped", "merged", "shortened"]
+Action = Literal["dropped", "merged", "shortened", "set aside"]
 
 _SCHEMA = pl.Schema({"file": pl.UInt16(), "row": pl.Int32(), "action": pl.Categorical(), "why": pl.Categorical()})
+
+
+class Doubt(NamedTuple):
+    """A reason not to trust the newest data. One that is about a `station` matters only to a study that has it."""
+
+    text: str
+    station: str | None = None
 
 
 @dataclass
@@ -16,6 +23,7 @@ class Ledger:
 
     entries: list[pl.DataFrame] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def note(self, rows: pl.DataFrame, which: pl.Expr, action: Action, why: str) -> int:
         noted = rows.select("file", "row", chosen=which).filter("chosen").drop("chosen")
@@ -30,6 +38,10 @@ class Ledger:
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def doubt(self, text: str, station: str | None = None) -> None:
+        self.warn(text)
+        self.doubts.append(Doubt(text, station))
 
     def frame(self) -> pl.DataFrame:
         return pl.concat([pl.DataFrame(schema=_SCHEMA), *self.entries]).sort("file", "row")

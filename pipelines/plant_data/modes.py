@@ -15,8 +15,7 @@ from solvers.core.arrays import Floats
 from solvers.core.errors import InputError, quoted
 
 MOST_MODES_FITTED = 20_000
-
-_LONG_STOP = 8 * 60
+LONG_STOP = 8 * 60
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ def _warn(modes: list[Mode], ledger: Ledger) -> None:
             "a mean can be off by a third or more. Fit a longer log."
         )
     doubted: dict[str, list[str]] = {}
-    for reason, long in {mode.reason: mode.mttr.mean > _LONG_STOP for mode in modes}.items():
+    for reason, long in {mode.reason: mode.mttr.mean > LONG_STOP for mode in modes}.items():
         if likely := likely_meaning(reason) or ("planned" if long else None):
             doubted.setdefault(likely, []).append(quoted(reason))
     for category, reasons in doubted.items():

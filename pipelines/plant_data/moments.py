@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
+from pipelines.plant_data.vocabulary import month_named
 from pipelines.studies.sections.data import DateOrder
 from pipelines.tables.cells import numbers, words_of
 from pipelines.tables.options import ambiguous, spelt
 from solvers.core.errors import InputError, quoted
 
-SECOND, MINUTE, HOUR, DAY = 1_000, 60_000, 3_600_000, 86_400_000
+SECOND, MINUTE, HOUR, DAY, WEEK = 1_000, 60_000, 3_600_000, 86_400_000, 604_800_000
 
 _EPOCH = date(1970, 1, 1)
 _SHEET_EPOCH = 25_569
@@ -27,10 +29,10 @@ _RESPELLINGS = (
     (r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)(Z?)$", "$1-$2-$3 $4:$5:$6$7"),
     (r"(\d[ T]\d\d?)[.h](\d\d)(?:\.(\d\d))?$", "$1:$2:$3"),
 )
-_MONTHS = (
-    "jan ene gen", "feb fev", "mar mrz maer mrt", "apr avr abr", "may mai mag mei", "jun juin giu", "jul juil lug",
-    "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
-)  # fmt: skip
+_WEEK_DATE = re.compile(
+    r"(?i)(?:(\d{4})[-/ ]*(?:[ck]?w|wk|week|s)[ .]*(\d\d?)|(?:[ck]?w|wk|week|s)[ .]*(\d\d?)[-/, ]+(\d{4}))"
+)
+_MONTH_DATE = re.compile(r"((?:19|20)\d\d)(?:[-/年]| ?[Mm])?(\d\d)月?|(\d{4})[-/年Mm](\d)月?|(\d\d?)[-/.](\d{4})")
 _POSITIONS: dict[DateOrder, tuple[int, int, int]] = {
     "day-first": (2, 1, 0),
     "month-first": (2, 0, 1),
@@ -158,20 +160,32 @@ def _read_clocks(texts: pl.Series) -> pl.DataFrame:
     )
 
 
+def _figures_of(text: str) -> list[str]:
+    """A date's figures. A month's name puts them year first, and a week or a month stands for its first day."""
+    figures = re.findall(r"\d+", text)
+    if len(figures) == 1 and len(text) == 8 == len(figures[0]):
+        return [text[:4], text[4:6], text[6:]]
+    if _WEEK_DATE.fullmatch(text) or _MONTH_DATE.fullmatch(text):
+        year, count = sorted(figures, key=len, reverse=True) if len(figures) == 2 else (text[:4], text[4:])
+        if _MONTH_DATE.fullmatch(text):
+            return [year, count, "1"]
+        with suppress(ValueError):
+            return date.fromisocalendar(int(year), int(count), 1).isoformat().split("-")
+    words = words_of(re.sub(r"\d", " ", text)) if len(figures) < 3 else ()
+    months = [month for word in words if (month := month_named(word))]
+    if months and len(figures) == 1 and (len(figures[0]) == 4 or (len(figures[0]) == 2 and text[0].isalpha())):
+        figures = ["1", *figures] if len(set(words) - {"de"}) == 1 else figures
+    if months and len(figures) == 2:
+        day, year = figures[::-1] if len(figures[0]) == 4 else figures
+        return [year if len(year) == 4 else f"20{year}", str(months[-1]), day]
+    return figures
+
+
 def _day(text: str, order: DateOrder) -> int | None:
     """Days since 1970. `order` matters only where the date itself does not show it."""
     if len(text) > 40 or ":" in text:
         return None
-    figures = re.findall(r"\d+", text)
-    months = [n + 1 for word in words_of(re.sub(r"\d", " ", text)) for n, stems in enumerate(_MONTHS)
-              if word.startswith(tuple(stems.split()))]  # fmt: skip
-    if len(figures) == 1 and len(text) == 8 == len(figures[0]):
-        figures = [text[:4], text[4:6], text[6:]]
-    elif re.fullmatch(r"\d{4}-\d\d", text):
-        figures.append("1")
-    elif months and len(figures) == 2:
-        day, year = figures[::-1] if len(figures[0]) == 4 else figures
-        figures = [year if len(year) == 4 else f"20{year}", str(months[-1]), day]
+    figures = _figures_of(text)
     if len(figures) != 3 or (order == "year-first" and len(figures[2]) == 4):
         return None
     year, month, day = (figures[at] for at in _POSITIONS["year-first" if len(figures[0]) == 4 else order])

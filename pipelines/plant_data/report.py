@@ -8,7 +8,9 @@ from pipelines.plant_data.logs import Log
 from pipelines.plant_data.modes import some
 from pipelines.plant_data.moments import DAY, MINUTE, as_datetime
 from pipelines.studies.sections.data import CATEGORIES, KINDS
+from pipelines.studies.sections.hours import calendar_text
 from solvers.core.answers.wording import counted, figure, listed
+from solvers.core.errors import quoted
 
 
 def headline(findings: Findings) -> str:
@@ -30,8 +32,17 @@ def headline(findings: Findings) -> str:
     return "The log holds no failure."
 
 
-def reading(log: Log) -> str:
-    """How a file was read."""
+def what_was_read(findings: Findings) -> list[str]:
+    """Each file's kind and columns, and what became of its rows. Files that read alike share their lines."""
+    alike: dict[tuple[str, ...], list[Log]] = {}
+    for log in findings.logs:
+        alike.setdefault((log.kind, *_columns(log)), []).append(log)
+    lines = [line for logs in list(alike.values())[:5] for line in reading(*logs)]
+    return [*lines, *(fates(findings) or ["Every row is used as it stands."])]
+
+
+def reading(log: Log, *alike: Log) -> list[str]:
+    """How a file was read, with any others that read the same."""
     mapping = log.mapping
     habits = [
         mapping.sheet and f"sheet {mapping.sheet}",
@@ -39,11 +50,21 @@ def reading(log: Log) -> str:
         mapping.separator and f"{mapping.separator}s between cells",
         f"header in row {mapping.header_row}" if mapping.header_row else "no header",
         mapping.date_order and f"{mapping.date_order} dates",
-        mapping.duration_unit and f"durations in {mapping.duration_unit}",
     ]
-    columns = ", ".join(f"{role.replace('_', ' ')} = {header}" for role, header in mapping.columns.items())
-    found = ", ".join(filter(None, habits))
-    return f"{log.source}: {KINDS[log.kind]} of {counted(log.rows, 'row')} ({found}). Columns: {columns}."
+    files, rows = some([each.source for each in (log, *alike)]), sum(each.rows for each in (log, *alike))
+    return [
+        f"Read {files} as {KINDS[log.kind]}: {counted(rows, 'row')} ({', '.join(filter(None, habits))}).",
+        *_columns(log),
+    ]
+
+
+def _columns(log: Log) -> list[str]:
+    units = {"duration": f" in {unit}" if (unit := log.mapping.duration_unit) else ""}
+    roles = "; ".join(
+        f"{role.replace('_', ' ')} = {origin}{units.get(role, '')}" for role, origin in log.origins.items()
+    )
+    unused = [*map(quoted, log.unused[:12]), *([f"{len(log.unused) - 12:,} more"] if log.unused[12:] else [])]
+    return [f"Columns: {roles}.", *([f"Not used: {listed(unused)}."] if unused else [])]
 
 
 def coverage(findings: Findings) -> list[str]:
@@ -54,6 +75,8 @@ def coverage(findings: Findings) -> list[str]:
     first, last = (f"{as_datetime(moment):%Y-%m-%d %H:%M}" for moment in (timeline.first, timeline.last))
     days = round((timeline.last - timeline.first) / DAY, 1)
     lines = [f"{counted(len(timeline.stops), 'stop')} in {counted(days, 'day')}, from {first} to {last}{zone}."]
+    if calendar := findings.logs[0].mapping.calendar:
+        lines.append(f"Working hours: {calendar_text(calendar)}.")
     for category in CATEGORIES[1:]:
         if names := timeline.reasons.filter(pl.col("category") == category)["reason"].to_list():
             lines.append(f"{category.capitalize()}: {some(names)}.")

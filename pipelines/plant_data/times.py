@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.plant_data.columns import Columns
 from pipelines.plant_data.moments import DAY, HOUR, MINUTE, SECOND, find_date_order, in_utc, read_moments, split_moments
+from pipelines.plant_data.vocabulary import header_concepts, header_unit
 from pipelines.studies.sections.data import DateOrder, LogMapping, Role
-from pipelines.tables.cells import numbers, spelt_seconds, unit_in, words_of
+from pipelines.tables.cells import after_numbers, leading_numbers, numbers, spelt_seconds, unit_named
 from pipelines.tables.options import ambiguous, spelt
 from pipelines.tables.reading import Table
 from solvers.core.errors import InputError, quoted
 
-_UNITS = {"ms": 1, "s": SECOND, "min": MINUTE, "h": HOUR, "day": DAY}
-_COUNTED = {"period": DAY, "day": DAY, "week": 7 * DAY}
+Columns = dict[Role, str]
+
+UNITS = {"ms": 1, "s": SECOND, "min": MINUTE, "h": HOUR, "day": DAY}
+
 _LONGEST = 3650 * DAY
 _ELAPSED_FROM = 10_959 * DAY  # A Monday, in 2000.
 _SIDES: dict[str, tuple[Role, Role]] = {"start": ("start", "start_date"), "end": ("end", "end_date")}
@@ -25,7 +27,7 @@ class Times:
     """`frame` has `start`, `end` and `length` in milliseconds, and `open`: whether the row gives no end at all.
 
     `zoned` says that moments are in UTC, `untimed` that rows have dates only, and `slack` how far rounding may have
-    moved an end.
+    moved an end. `offsets` are the distinct offsets from UTC that the rows give.
     """
 
     frame: pl.DataFrame
@@ -34,10 +36,16 @@ class Times:
     zoned: bool
     untimed: bool
     slack: int
+    offsets: list[int]
 
 
-def read_times(table: Table, columns: Columns, mapping: LogMapping, wall_clock: bool = False) -> Times:
-    """With `wall_clock`, offsets and zones are left aside, as an order belongs to the day on its own calendar."""
+def read_times(
+    table: Table, columns: Columns, mapping: LogMapping, unit: str | None = None, wall_clock: bool = False
+) -> Times:
+    """`unit` is that of bare durations, where the data has shown it.
+
+    With `wall_clock`, offsets and zones are left aside, as an order belongs to the day on its own calendar.
+    """
     parts = {role: split_moments(table.columns[columns[role]]) for roles in _SIDES.values() for role in roles
              if role in columns}  # fmt: skip
     order = mapping.date_order or (find_date_order([part["date"] for part in parts.values()]) if parts else None)
@@ -46,9 +54,12 @@ def read_times(table: Table, columns: Columns, mapping: LogMapping, wall_clock: 
         read = [_moments(table, columns[role], parts.pop(role), order) for role in roles if role in columns]
         frame = frame.hstack(_side(side, read, len(frame)))
     untimed = "start" not in columns and "end" not in columns
-    lengths, unit, slack = _lengths(table, columns, mapping)
+    lengths, unit, slack = _lengths(table, columns, mapping.duration_unit or unit)
     blank = [table.columns[columns[role]].is_null() for role in ("end", "duration") if role in columns]
     frame = frame.with_columns(length=lengths, open=pl.all_horizontal(blank) if blank else pl.lit(False))
+    if not frame["start_day"].count() and not frame["end_day"].count():
+        frame = frame.with_columns(length=pl.coalesce("length", (pl.col("end_clock") - pl.col("start_clock")) % DAY))
+    offsets = frame["start_offset"].drop_nulls().unique().to_list()
     zoned = not wall_clock and bool(mapping.time_zone or frame["start_offset"].count() or frame["end_offset"].count())
     if not zoned:
         frame = frame.with_columns(start_offset=pl.lit(0, pl.Int64), end_offset=pl.lit(0, pl.Int64))
@@ -56,14 +67,22 @@ def read_times(table: Table, columns: Columns, mapping: LogMapping, wall_clock: 
     frame = _joined(frame.with_columns(station=stations), None if wall_clock else mapping.time_zone, zoned)
     if "start" not in columns and "start_date" not in columns:
         frame = frame.with_columns(start=pl.col("end") - pl.col("length"))
-    return Times(frame.select("start", "end", "length", "open"), order, unit, zoned, untimed, slack)
+    return Times(frame.select("start", "end", "length", "open"), order, unit, zoned, untimed, slack, offsets)
+
+
+def counted_step(header: str) -> int | None:
+    """What one stands for in a column that counts time from an origin, such as Week or 'Start (s)'."""
+    concepts = header_concepts(header)
+    if "week" in concepts:
+        return 7 * DAY
+    return DAY if "day" in concepts or "period" in header.casefold() else UNITS.get(header_unit(header) or "")
 
 
 def _moments(table: Table, header: str, parts: pl.DataFrame, order: DateOrder | None) -> pl.DataFrame:
     cells = table.columns[header]
-    step = next((_COUNTED[word] for word in words_of(header) if word in _COUNTED), _UNITS.get(unit_in(header) or ""))
-    sample = numbers(cells.head(200), "point")
-    mark = table.decimal_mark([header]) if sample.count() > len(sample) / 2 else "point"
+    step, sample = counted_step(header), numbers(cells.head(200), "point")
+    is_month = cells.head(200).str.contains(r"^\d\d?\.\d{4}$").all()
+    mark = table.decimal_mark([header]) if sample.count() > len(sample) / 2 and not is_month else "point"
     if step and sample.count() > len(sample) / 2 and (sample < (20_000 if step >= DAY else 5e8)).all():
         elapsed = (pl.lit(numbers(cells, mark)) * step).round().cast(pl.Int64, strict=False)
         moment = pl.when(elapsed.is_between(0, 10 * _LONGEST)).then(elapsed + _ELAPSED_FROM)
@@ -135,32 +154,39 @@ def _refuse(frame: pl.DataFrame, doubtful: pl.Expr, problem: str) -> None:
         raise InputError(f"{problem}. Set {spelt('time_zone')}, such as Europe/Berlin.", f"row {rows[0]:,}")
 
 
-def _lengths(table: Table, columns: Columns, mapping: LogMapping) -> tuple[pl.Series | pl.Expr, str | None, int]:
+def _lengths(table: Table, columns: Columns, unit: str | None) -> tuple[pl.Series | pl.Expr, str | None, int]:
     """The durations in milliseconds, the unit of bare numbers, and half the step to which they are rounded."""
     nothing = pl.lit(None, pl.Int64), None, SECOND
     if (header := columns.get("duration")) is None:
         return nothing
     cells = table.columns[header]
+    if "unit" in columns:
+        cells = (
+            pl.select(pl.concat_str(cells, table.columns[columns["unit"]], separator=" ")).to_series().fill_null(cells)
+        )
     distinct = cells.drop_nulls().unique(maintain_order=True)
-    unit = mapping.duration_unit or unit_in(header)
+    unit = unit or header_unit(header)
     plain = numbers(distinct, "point").is_not_null()
     short = distinct.filter(distinct.str.contains(r"^\d+:\d\d$"))
     if hint := re.search(r"(?i)h:mm|mm:ss", header):
         unit = unit or ("h" if hint[0][0] in "hH" else "min")
     if unit is None and (plain.sum() > len(distinct) / 10 or len(short)):
-        if "end" in columns:
-            return nothing
         if len(short):
             doubt = f"{quoted(short[0])} under {quoted(header)} may open with hours or with minutes."
             raise ambiguous(doubt, "duration_unit", ("h", "min"))
         raise ambiguous(
             f"the column {quoted(header)} does not say its unit.", "duration_unit", ("s", "min", "h", "day")
         )
-    scale = _UNITS[unit] if unit else None
-    figures = numbers(distinct, table.decimal_mark([header]))
+    after = after_numbers(distinct)
+    scales = {text: UNITS.get((unit_named(text) if text else unit) or "") for text in after.unique().head(200)}
+    scale = after.replace_strict(scales, default=None, return_dtype=pl.Int64)
+    figures = pl.select(
+        pl.when(scale.is_not_null()).then(leading_numbers(distinct, table.decimal_mark([header])))
+    ).to_series()
     spelt_out = spelt_seconds(pl.select(pl.when(~plain).then(distinct)).to_series(), unit in ("min", "s"))
-    length = pl.coalesce(pl.lit(figures) * scale, spelt_out * SECOND).round()
+    length = pl.coalesce(figures * scale, spelt_out * SECOND).round()
     lengths = pl.select(pl.when(length.abs() < _LONGEST).then(length).cast(pl.Int64)).to_series()
     decimals = next((count for count in range(6) if ((figures.round(count) - figures).abs() < 1e-9).all()), 6)
-    slack = min(max(SECOND, (scale or 0) // 10**decimals // 2), MINUTE - 1)
-    return cells.replace_strict(distinct, lengths, default=None, return_dtype=pl.Int64), unit, slack
+    slack = min(max(SECOND, min(filter(None, scales.values()), default=0) // 10**decimals // 2), MINUTE - 1)
+    used = unit if plain.any() or len(short) else None
+    return cells.replace_strict(distinct, lengths, default=None, return_dtype=pl.Int64), used, slack

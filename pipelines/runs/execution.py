@@ -28,7 +28,7 @@ def carry_out(warehouse: Warehouse, run_id: str, workers: Workers | None = None)
     run = replace(run, state="running", started_at=datetime.now(UTC))
     try:
         with live.room_kept():
-            grid = Grid(refit_for_run(warehouse, run.id, Study.read(run.study)))
+            grid = Grid(refit_for_run(warehouse, run.id, Study.read(run.study), run.schedule_id))
             run = described(run, grid)
             inbox.put_run(warehouse, run)
             inbox.try_to_load(warehouse)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pipelines.plant_data.binding import IN_DOUBT
 from pipelines.schedules.managing import Rules
 from pipelines.schedules.observing import Observation
 from solvers.core.answers.result import Estimate, Result
@@ -37,6 +38,8 @@ def after_failure(earlier: str | None, reason: str) -> list[Change]:
     """`earlier` is why the run before failed, if it did. A reason that differs only in its figures is the same one."""
     if earlier and _FIGURE.sub("", earlier) == _FIGURE.sub("", reason):
         return []
+    if reason.startswith(IN_DOUBT):
+        return [Change("failure", "yes"), Change("data", "", reason)]
     return [Change("failure", "yes", f"The run failed{' again, for another reason' * bool(earlier)}. {reason}")]
 
 

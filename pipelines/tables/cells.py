@@ -23,13 +23,20 @@ _WRITTEN = {
     "point": r"^[-+]?(?:\d*|[1-9]\d{0,2}(?:[,' ’]\d{3})+)(?:\.\d+)?(?:[eE][-+]?\d+)?$",
     "comma": r"^[-+]?(?:\d*|[1-9]\d{0,2}(?:[.' ’]\d{3})+)(?:,\d+)?(?:[eE][-+]?\d+)?$",
 }
-_UNIT_WORDS = SPELLINGS | {
-    "sek": "s", "sekunden": "s", "secondes": "s", "segundos": "s", "m": "min", "minuten": "min", "minutos": "min",
-    "minuti": "min", "std": "h", "stunden": "h", "heures": "h", "horas": "h", "ore": "h", "tage": "day",
-}  # fmt: skip
+_OTHER_SPELLINGS = {
+    "ms": "ms msec millis milliseconds",
+    "s": "sek sekunde sekunden sekunder sekundy sekund seconde secondes seconden seg segundo segundos secondi saniye "
+    "detik сек секунд секунды 秒",
+    "min": "m mn minuten minuto minutos minuti minuter minutter minuty minut minuta minuuttia minuutit perc dakika dk "
+    "menit мин минут минуты 分 分钟 분",
+    "h": "std stunde stunden heure heures horas ore uur uren timmar tim tuntia godz godziny hod hodiny час часы 小时",
+    "day": "tage jours dias giorni dagen dagar",
+}
+_UNIT_WORDS = SPELLINGS | {word: unit for unit, words in _OTHER_SPELLINGS.items() for word in words.split()}
 # A spreadsheet stores a length of time as a date after its day 0.
 _SHEET_TIME = r"^(?:1899-12-3[01]|190[0-4]-\d\d-\d\d)[ T]\d\d:\d\d:\d\d"
 _CLOCK = r"^(?:(\d+)(?: days?,? |d ?|\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$"
+_STOPWATCH = r"^([0-9]{1,4}):([0-5][0-9][.,][0-9]+)$"
 _AMOUNT = r"(?:(\d+(?:[.,]\d+)?) ?(?:{}),? ?)?"
 _SPOKEN = "".join(map(_AMOUNT.format, ("days?|d", "hours?|hrs?|h", "minutes?|mins?|m", "seconds?|secs?|s")))
 
@@ -50,10 +57,13 @@ def unit_in(text: str) -> str | None:
     """The time unit that a header such as 'Duration (min)' or 'downtime_hours' names."""
     if re.search(r"(?i)h:mm|mm:ss", text):
         return None
+    return next(filter(None, map(unit_named, reversed(words_of(text)))), None)
+
+
+def unit_named(text: str) -> str | None:
+    """The time unit that a cell such as 'Mins.' names, with nothing else."""
     words = words_of(text)
-    if {"ms", "millis", "milliseconds"} & set(words):
-        return "ms"
-    return next((_UNIT_WORDS[word] for word in reversed(words) if word in _UNIT_WORDS and word != "period"), None)
+    return _UNIT_WORDS.get(words[0]) if len(words) == 1 and words != ("period",) else None
 
 
 def decimal_mark(columns: Iterable[pl.Series], usual: str | None) -> str:
@@ -92,7 +102,7 @@ def numbers(cells: pl.Series, mark: str) -> pl.Series:
 
 
 def spelt_seconds(cells: pl.Series, minutes_first: bool = False) -> pl.Series:
-    """The seconds in each cell that spells a length of time: '1:05:00', '1:05', '1h 5m', '45 s' or 'PT65M'."""
+    """The seconds in each cell that spells a length: '1:05:00', '1:05', '5:03.2', '1h 5m', '45 s' or 'PT65M'."""
     text = pl.lit(cells).str.to_lowercase()
 
     def total(parts: pl.Expr) -> pl.Expr:
@@ -103,6 +113,8 @@ def spelt_seconds(cells: pl.Series, minutes_first: bool = False) -> pl.Series:
     clock = total(text.str.extract_groups(_CLOCK))
     if minutes_first:
         clock = pl.when(text.str.count_matches(":") == 1).then(clock / 60).otherwise(clock)
+    watch = text.str.extract_groups(_STOPWATCH).struct.with_fields(pl.field("2").str.replace(",", "."))
+    clock = pl.coalesce(clock, watch.struct[0].cast(pl.Float64) * 60 + watch.struct[1].cast(pl.Float64))
     spoken = total(text.str.replace(r"^p(\d+d)?t?", "${1}").str.extract_groups(f"^{_SPOKEN}$"))
     stamp = pl.lit(cells).str.replace("T", " ").str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
     # Excel counts a 29 February 1900, so later dates lie one day further from its day 0.

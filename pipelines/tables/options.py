@@ -47,7 +47,12 @@ class AmbiguousError(InputError):
 
 
 def ambiguous(doubt: str, option: str, choices: Sequence[str]) -> AmbiguousError:
-    error = AmbiguousError(f"{doubt} Set {spelt(option)} to {listed(choices, 'or')}.")
+    return asking(doubt, f"Set {spelt(option)} to {listed(choices, 'or')}.", option, choices)
+
+
+def asking(doubt: str, remedy: str, option: str, choices: Sequence[str]) -> AmbiguousError:
+    """`option` may lie inside another, as `columns.duration` does."""
+    error = AmbiguousError(f"{doubt} {remedy}")
     error.option, error.choices, error.doubt = option, tuple(choices), doubt
     return error
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import polars as pl
 
@@ -18,9 +18,10 @@ from pipelines.tables.options import MOST_BYTES, Layout, ambiguous, check_size, 
 from solvers.core.errors import Fault, InputError
 
 Knows = Callable[[str], bool]
+Form = Literal["text", "workbook", "parquet"]
 
 _SEARCHED_ROWS = 60
-_MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d:\d\d")
+_MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d:\d\d|^\d{5}[.,]\d+$|^1\d{9}(\d{3})?$")
 _VALUE = re.compile(r"[-+]?[\d.,]+ ?[%a-z]{0,3}|.*\d:\d\d.*|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}.*")
 
 
@@ -40,6 +41,7 @@ class Table:
     overlong: pl.Series
     layout: Layout
     unfinished: bool
+    form: Form
 
     @property
     def frame(self) -> pl.DataFrame:
@@ -59,7 +61,7 @@ def read_table(
     with naming(source):
         check_size(size=len(content))
         sheet, header = _best(_sheets(content, layout or Layout()), knows or (lambda header: False))
-        return _table(sheet, header, source, hashlib.sha256(content).hexdigest())
+        return _table(sheet, header, source, hashlib.sha256(content).hexdigest(), _form(content))
 
 
 def file_content(path: Path) -> bytes:
@@ -82,10 +84,16 @@ def naming(source: str) -> Iterator[None]:
         raise
 
 
-def _sheets(content: bytes, layout: Layout) -> Iterator[Sheet]:
+def _form(content: bytes) -> Form:
     if content.startswith(binary.WORKBOOK_MARKS):
+        return "workbook"
+    return "parquet" if content.startswith(binary.PARQUET_MARK) else "text"
+
+
+def _sheets(content: bytes, layout: Layout) -> Iterator[Sheet]:
+    if _form(content) == "workbook":
         yield from binary.read_workbook(content, layout)
-    elif content.startswith(binary.PARQUET_MARK):
+    elif _form(content) == "parquet":
         yield binary.read_parquet(content, layout)
     elif content.strip(b"\0"):
         yield read_text(content, layout)
@@ -96,7 +104,7 @@ def _best(sheets: Iterable[Sheet], knows: Knows) -> tuple[Sheet, int]:
     found = []
     for sheet in sheets:
         if sheet.cells.width > 1 and not (cells := _filled(sheet.cells)).is_empty():
-            known, header = _header(cells.head(_SEARCHED_ROWS).rows(), sheet.layout.header_row, knows)
+            known, header = _header(cells.head(_SEARCHED_ROWS), sheet.layout.header_row, knows)
             rank = (cells[ROW][-1] > header, known, cells.width > 2 and cells.height > 2)
             found.append((rank, replace(sheet, cells=cells), header))
     if not found:
@@ -113,9 +121,9 @@ def _filled(cells: pl.DataFrame) -> pl.DataFrame:
     return cells if filled.all() else cells.filter(filled)
 
 
-def _header(rows: list[tuple[Any, ...]], given: int | None, knows: Knows) -> tuple[int, int]:
+def _header(rows: pl.DataFrame, given: int | None, knows: Knows) -> tuple[int, int]:
     """How many of the header's names are known, and its row number. A negative number is the first row of data."""
-    texts = {row[0]: [cell for cell in row[1:] if cell] for row in rows}
+    texts: dict[int, list[str]] = {row: [cell for cell in cells if cell] for row, *cells in rows.rows()}
     known = {row: 0 if any(map(_MOMENT.search, cells)) else sum(map(knows, cells)) for row, cells in texts.items()}
     if given:
         return known.get(given, 0), given
@@ -124,6 +132,9 @@ def _header(rows: list[tuple[Any, ...]], given: int | None, knows: Knows) -> tup
     wide = [row for row, cells in texts.items() if len(cells) > 0.6 * usual]
     valued = [row for row in wide if sum(bool(_VALUE.fullmatch(cell)) for cell in texts[row])]
     data = next((row for row in valued if any(map(_MOMENT.search, texts[row])) and len(texts[row]) > 2), None)
+    if sum(known[row] > 0 for row in valued) > 2:
+        # Row after row of figures with a known word, such as 'Line 1', is data.
+        known |= dict.fromkeys(valued[1:] if valued[0] == wide[0] else valued, 0)
     best = max((row for row in wide if row <= (data or row)), key=known.__getitem__)
     if given is None and (known[best] >= 2 or (known[best] and (best not in valued or best == wide[0] != data))):
         return known[best], best
@@ -134,7 +145,7 @@ def _header(rows: list[tuple[Any, ...]], given: int | None, knows: Knows) -> tup
     return 0, -(first or wide[0])
 
 
-def _table(sheet: Sheet, header: int, source: str, sha256: str) -> Table:
+def _table(sheet: Sheet, header: int, source: str, sha256: str, form: Form) -> Table:
     names = sheet.cells.filter(pl.col(ROW) == header).drop(ROW).rows()
     if header > 0 and not names:
         raise InputError(f"row {header:,} is empty. Set {spelt('header_row')} to the row that names the columns.")
@@ -152,4 +163,4 @@ def _table(sheet: Sheet, header: int, source: str, sha256: str) -> Table:
             name = f"{name} ({index + 1})" if name in columns else name
             columns[name] = cells.alias(name)
     layout = sheet.layout.model_copy(update={"header_row": max(header, 0)})
-    return Table(source, sha256, columns, body[ROW], overlong, layout, sheet.unfinished)
+    return Table(source, sha256, columns, body[ROW], overlong, layout, sheet.unfinished, form)

@@ -7,13 +7,16 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
+from pipelines.studies.sections.hours import calendar_data
 from pipelines.tables.options import Layout
+from solvers.core.declaration.calendars import Calendar
 from solvers.core.declaration.fields import About, Name
 from solvers.core.errors import InputError, quoted, require_known
 
 Kind = Literal["stops", "states", "samples", "cycles", "demand"]
 Role = Literal[
-    "station", "start", "start_date", "end", "end_date", "duration", "reason", "state", "product", "quantity"
+    "station", "start", "start_date", "end", "end_date", "duration", "unit", "reason", "state", "category", "product",
+    "quantity",
 ]  # fmt: skip
 Category = Literal["failure", "setup", "planned", "starved", "blocked", "running", "ignored"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -54,6 +57,15 @@ class LogMapping(Layout):
     window: Annotated[
         Name | None, About("Window", "Use only the end of the data, such as its last '28 days' or '4 weeks'.")
     ] = None
+    calendar: Annotated[
+        Calendar | None,
+        About("Working hours", "When the plant works, such as Mon-Fri 06:00-22:00. Other time is left out."),
+    ] = None
+
+    @field_validator("calendar", mode="before")
+    @classmethod
+    def _calendar_in_a_line(cls, calendar: object) -> object:
+        return calendar_data(calendar) if isinstance(calendar, str) else calendar
 
     @field_validator("window")
     @classmethod
@@ -84,6 +96,10 @@ class Binding(LogMapping):
     names: Annotated[
         dict[Name, Name], About("Names", "The study's name for each station or product that the log calls otherwise.")
     ] = Field(default_factory=dict)
+    on_doubt: Annotated[
+        Literal["hold", "warn"],
+        About("On doubt", "Whether a schedule keeps its last good answer when much of a new export is in doubt."),
+    ] = "hold"
 
     @field_validator("fields", mode="before")
     @classmethod
