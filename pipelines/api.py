@@ -11,6 +11,7 @@ from pipelines.plant_data.binding import refit
 from pipelines.runs import planning
 from pipelines.runs.chunks import core_count
 from pipelines.runs.execution import run_study
+from pipelines.sharing.caveats import with_caveats, with_clashes
 from pipelines.studies.file import read_study
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import solve_job
@@ -36,7 +37,7 @@ def solve(study: StudyLike) -> pl.DataFrame:
             pack([planning.entry(grid, work, solve_job(grid, *work)) for work in window])
             for window in planning.windows(grid)
         ]
-    return wide_batch(pl.concat(batches), planning.run_axes(grid), grid.study.objectives)
+    return with_clashes(wide_batch(pl.concat(batches), planning.run_axes(grid), grid.study.objectives), grid)
 
 
 def run(study: StudyLike, *, data: str | os.PathLike[str] | None = None) -> pl.DataFrame:
@@ -45,7 +46,7 @@ def run(study: StudyLike, *, data: str | os.PathLike[str] | None = None) -> pl.D
     stored = run_study(warehouse, Grid(_read(study)).study)
     if stored.state != "finished":
         raise LinewrightError(stored.error or f"Run {stored.id} was {stored.state}.")
-    return wide_table(warehouse, stored).with_columns(run_id=pl.lit(stored.id))
+    return with_caveats(wide_table(warehouse, stored), stored).with_columns(run_id=pl.lit(stored.id))
 
 
 def _read(study: StudyLike) -> Study:

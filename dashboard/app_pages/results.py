@@ -7,7 +7,7 @@ from dashboard.common.widgets import heading, lead, show_error, show_warnings
 from dashboard.results import grid, result
 from dashboard.results.frames import failure_words
 from dashboard.results.reading import read_run
-from dashboard.results.sentences import grid_sentence, result_sentence
+from dashboard.results.sentences import grid_sentence, result_sentence, where
 from dashboard.text import markdown
 
 title, tools = st.columns(2, vertical_alignment="bottom")
@@ -34,8 +34,9 @@ with top:
     else:
         lead(f"This {'point' if reading.axes else 'plant'} could not be solved. Choose Edit in Build to mend it.")
         show_error(failure_words(model, job["failure"] or ""))
-    if reading.main_metrics and (across := grid_sentence(reading, reading.main_metrics[0])):
-        st.markdown(markdown(across))
+    if reading.axes:
+        across = grid_sentence(reading, reading.main_metrics[0]) if reading.main_metrics else ""
+        st.markdown(markdown(f"That is with {where(reading, job)}. {across}"))
 
 if answer:
     show_warnings([*reading.caveats(job, answer.chosen), *answer.warnings])

@@ -13,11 +13,12 @@ from xml.etree.ElementTree import Element, SubElement
 from dashboard.charts.layout import BEND, Box, Point, Route, lay_out
 from dashboard.charts.style import BLUE, GREY, ORANGE, VERMILION, faded
 from dashboard.charts.svg import Line, add, curves, markup, spot, write
-from dashboard.text import shortened
+from dashboard.text import shortened, with_unit
 from solvers.core.answers.display import Drawing, Link, Node
 from solvers.core.answers.result import Estimate
-from solvers.core.answers.wording import amount
+from solvers.core.answers.wording import amount, lowered
 from solvers.core.model import Model
+from solvers.core.notation.units import Unit
 
 MOST_NODES = 400
 
@@ -27,6 +28,7 @@ _LETTER = 0.5  # A letter's mean width, as a share of the font size.
 _ROUNDING = 7
 _SHRINKING = 1.2  # Slightly smaller text is worth a band less.
 _LONGEST_CAPTION = 26
+_LEGEND = "what the links show"  # No metric has this key.
 
 
 def plant_drawing(
@@ -41,7 +43,8 @@ def plant_drawing(
     layout = smaller if smaller.bands < layout.bands <= 3 else layout
 
     left_out = len(drawing.nodes) - len(shown.nodes)
-    height = layout.height + (20 if left_out else 0)
+    foot = ". ".join(filter(None, (figures.get(_LEGEND), f"{left_out:,} more are not drawn" * bool(left_out))))
+    height = layout.height + (20 if foot else 0)
     style = f"display:block;margin:auto;width:100%;max-width:{1.2 * layout.width:.0f}px"
     root = Element("svg", viewBox=f"0 0 {layout.width:.0f} {height:.0f}", role="img", style=style)
     root.attrib |= {"class": "plant", "aria-label": "The plant", "text-anchor": "middle", "fill": "currentColor"}
@@ -50,32 +53,38 @@ def plant_drawing(
     marked = next((node for node in _machines_first(shown) if node.label == limiting), None)
     for node in shown.nodes:
         _draw_node(root, node, layout.boxes[node.id], lines[node.id], node is marked)
-    if left_out:
-        write(root, Line(f"{left_out:,} more are not drawn"), layout.width / 2, height - 6)
+    if foot:
+        write(root, Line(foot, opacity=0.8), layout.width / 2, height - 6)
     return markup(root)
 
 
 def drawn_figures(
     model: Model[Any], drawing: Drawing, metrics: Mapping[str, Estimate], time_unit: str
 ) -> dict[str, str]:
-    """The words for each metric, with no more digits than a glance takes in: 'Working 87%', or a link's bare '3%'."""
-    figures, on_nodes = {}, {node.metric for node in drawing.nodes if node.metric}
-    for key in {*on_nodes, *(link.metric for link in drawing.links if link.metric)} & metrics.keys():
+    """The words for each metric, such as 'Working 87%', with no more digits than a glance takes in.
+
+    Links have little room. If they all show one metric, each gets its bare number, and a legend says what that is.
+    """
+    figures = {}
+    on_links = {link.metric for link in drawing.links if link.metric} & metrics.keys()
+    alike = len({model.metric(key).name for key in on_links}) == 1
+    for key in {node.metric for node in drawing.nodes if node.metric} & metrics.keys() | on_links:
         metric, value = model.metric(key), metrics[key].value
         rounded = round(value, 3 if value > 0.99 else 2) if metric.unit.share else float(f"{round(value, 2):.3g}")
-        if key not in on_nodes:
-            figures[key] = amount(rounded if metric.unit.share else float(f"{value:.3g}"), metric.unit, time_unit)
-        elif metric.unit.time:
-            figures[key] = f"{metric.label} {amount(float(f'{value:.3g}'), metric.unit, time_unit)}"
+        rounded = float(f"{value:.3g}") if metric.unit.time else rounded
+        if key in on_links and alike:
+            figures[key] = amount(rounded, Unit(share=metric.unit.share), time_unit)
+            figures[_LEGEND] = f"On the arrows: {lowered(with_unit(metric.label, metric.unit, time_unit))}"
         else:
-            figures[key] = f"{metric.label} {amount(rounded, replace(metric.unit, noun=''), time_unit)}"
+            unit = metric.unit if metric.unit.time else replace(metric.unit, noun="")
+            figures[key] = f"{metric.label} {amount(rounded, unit, time_unit)}"
     return figures
 
 
 def _captioned(link: Link, figures: Mapping[str, str]) -> Link:
     """Its caption as it is drawn. A figure is never cut short."""
     parts = shortened(link.caption, _LONGEST_CAPTION), figures.get(link.metric or "", "")
-    return replace(link, caption="\n".join(filter(None, parts)))
+    return replace(link, caption=" · ".join(filter(None, parts)))
 
 
 def _machines_first(drawing: Drawing) -> list[Node]:
@@ -86,7 +95,7 @@ def _gap(drawing: Drawing) -> float:
     """The room between columns. Captions need some, and so do links that branch or cross."""
     onward = [link for link in drawing.links if not link.back]
     branches = len(onward) > min(len({link.source for link in onward}), len({link.target for link in onward}))
-    captions = (Line(text, 11) for link in onward for text in link.caption.splitlines())
+    captions = (Line(link.caption, 11) for link in onward if link.caption)
     plain = 90 if len(onward) > len(drawing.nodes) else 36 if branches else 26
     return max([plain, *(_width(caption) + 20 + BEND * branches for caption in captions)])
 
@@ -140,10 +149,8 @@ def _draw_link(root: Element, route: Route) -> None:
     (x0, y0), (x, y) = route.points[-2:]
     angle = 0 if route.smooth else math.degrees(math.atan2(y - y0, x - x0))
     add(root, "path", d="M0 0l-8 -4v8z", fill=GREY, transform=f"translate({x:.1f} {y:.1f}) rotate({angle:.0f})")
-    (x, y), texts = route.caption_at, route.link.caption.splitlines()
-    # A curve has room for a second line under it, and a lane has not.
-    for number, text in enumerate(texts if route.smooth else [" · ".join(texts)] * bool(texts)):
-        write(root, Line(text, 11, opacity=0.8), x, y + 18 * number)
+    if route.link.caption:
+        write(root, Line(route.link.caption, 11, opacity=0.8), *route.caption_at)
 
 
 def _corners(points: tuple[Point, ...]) -> str:

@@ -67,9 +67,9 @@ class Choices:
         )
         return shown
 
-    def slide(self, label: str, name: str, steps: Sequence[str], first: str) -> str:
-        shown = self._among(name, steps, first)
-        st.select_slider(markdown(label), steps, shown, **self._bound(name, shown, str))
+    def slide(self, label: str, name: str, options: Mapping[str, str], first: str) -> str:
+        shown = self._among(name, [*options], first)
+        st.select_slider(markdown(label), [*options], shown, options.__getitem__, **self._bound(name, shown, str))
         return shown
 
     def several(self, label: str, name: str, options: Mapping[str, str], first: Sequence[str], most: int) -> list[str]:

@@ -101,7 +101,7 @@ def _page(report: Report, sliders: Sequence[Dimension], data: dict[str, Any], or
     controls = [
         {
             "title": each.title,
-            "labels": each.order,
+            "labels": [*each.labels.values()],
             "at": each.order.index(start[each.name]),
             "ordered": bool(each.numbers),
         }
@@ -114,7 +114,7 @@ def _page(report: Report, sliders: Sequence[Dimension], data: dict[str, Any], or
         origin=origin,
         first=data["panels"][_key(sliders, start)],
         sliders=controls,
-        data=embedded({**data, "labels": [each.order for each in sliders]}),
+        data=embedded({**data, "labels": [each["labels"] for each in controls]}),
         version=scripts_version(),
         **parts,
     )

@@ -92,9 +92,9 @@ def pick_position(sliders: Sequence[Dimension], choices: Choices) -> dict[str, s
         name = f"at.{each.name}"
         with cell:
             if each.numbers:
-                at[each.name] = choices.slide(each.title, name, each.order, each.own)
+                at[each.name] = choices.slide(each.title, name, each.labels, each.own)
             else:
-                at[each.name] = choices.choose(each.title, name, {step: step for step in each.order}, each.own)
+                at[each.name] = choices.choose(each.title, name, each.labels, each.own)
     return at
 
 

@@ -3,8 +3,9 @@
 import io
 
 from pipelines.runs.export import csv_bytes, workbook_bytes
+from pipelines.sharing.caveats import with_caveats
 from pipelines.sharing.links import main_report
-from pipelines.sharing.run_sheets import RunSheets, with_caveats
+from pipelines.sharing.run_sheets import RunSheets
 from pipelines.sharing.workbook import report_workbook
 from solvers.core.errors import InputError, RefusalError
 from warehouse.results import wide_table

@@ -1,7 +1,6 @@
 """A run's stored results as sheets: headings in words with their units, and figures in one unit of time."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
@@ -12,13 +11,10 @@ from pipelines.analysis.judging.measure import Measure, time_units_for
 from pipelines.analysis.views.designs import figure_label
 from pipelines.files.plain_data import to_yaml
 from pipelines.runs.export import EXCEL_ROWS
-from pipelines.studies.grid.axes import ALTERNATIVE
-from pipelines.studies.grid.points import Grid
+from pipelines.sharing.caveats import with_caveats
 from pipelines.studies.inputs import unit_at
-from pipelines.studies.study import Study
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import in_words, metric_label, path_label
-from solvers.core.errors import LinewrightError
 from solvers.core.notation.keys import split_key
 from solvers.core.notation.units import PLAIN, Unit
 from solvers.registry import get_model
@@ -40,16 +36,6 @@ _HEADINGS = {
     "warnings": "Warnings",
     "error": "Why it failed",
 }
-
-
-def with_caveats(table: pl.DataFrame, run: Run) -> pl.DataFrame:
-    """A run's wide table, whose warnings also say what no one result can know."""
-    added = [pl.lit(unfinished(run), pl.String)]
-    with suppress(LinewrightError):
-        clashes = Grid(Study.read(run.study)).clashes if ALTERNATIVE in table.columns else []
-        added += [pl.when(pl.col(ALTERNATIVE) == each.alternative).then(pl.lit(each.caution)) for each in clashes]
-    warnings = pl.concat_str(pl.col("warnings").cast(pl.String), *added, separator=" ", ignore_nulls=True)
-    return table.with_columns(warnings.replace("", None))
 
 
 @dataclass(frozen=True)

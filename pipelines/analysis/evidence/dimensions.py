@@ -7,16 +7,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from pipelines.analysis.evidence.changes import scenario_data
 from pipelines.studies.grid.axes import ALTERNATIVE, Axis
 from pipelines.studies.grid.clashes import Clash
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.inputs import in_a_sentence
-from solvers.core.answers.wording import value_label
+from solvers.core.answers.wording import figure, value_label
 from solvers.core.declaration import paths
 from solvers.core.errors import InputError
 
 METHOD = "method"
 SEARCH = "search"
+
+_LONGEST_NUMBER = 9
 
 # A step's label, by the name of its dimension.
 Position = Mapping[str, str]
@@ -64,11 +67,19 @@ class Dimension:
         numbers = dict(zip(self.steps, self.numbers, strict=False))
         return {step: numbers.get(step, step) for step in self.order}
 
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Each step as it is read, in order. A link keeps the step itself, which may have ten digits."""
+        long = {step: place for step, place in self.places.items() if len(step) > _LONGEST_NUMBER and step[0] != "×"}
+        short = {step: figure(place) for step, place in long.items() if not isinstance(place, str)}
+        labels = {step: short.get(step, step) for step in self.order}
+        return labels if len({*labels.values()}) == len(labels) else {step: step for step in self.order}
+
     def said(self, step: str) -> str:
         """'0.9 minutes'."""
         if not self.numbers or step.startswith("×"):
             return step
-        first, space, rest = self.words.partition(" ")
+        step, (first, space, rest) = self.labels.get(step, step), self.words.partition(" ")
         words = f"{first.removesuffix('s')}{space}{rest}" if step == "1" else self.words
         return f"{step}%" if words == "%" else f"{step} {words}".rstrip()
 
@@ -101,7 +112,7 @@ class Dimension:
         """A step that stands alone, as in a legend."""
         if self.name == ALTERNATIVE or step[:1] not in "×-0123456789":
             return step
-        return f"{self.label} {step}{'%' if self.words == '%' else ''}"
+        return f"{self.label} {self.labels.get(step, step)}{'%' if self.words == '%' else ''}"
 
 
 def dimensions_of(grid: Grid) -> list[Dimension]:
@@ -165,7 +176,9 @@ def _of_axis(grid: Grid, axis: Axis) -> Dimension:
 
 
 def _as_written(grid: Grid, axis: Axis, labels: Sequence[str]) -> str | None:
-    with suppress(InputError, ValueError):
-        own = 1 if axis.scaled else paths.read_all(grid.study.scenario, grid.model.scenario.shape(), axis.name)[0][1]
-        return labels[axis.steps.index(own)]
+    """The scenario may write the step's value in another unit, or leave it to its default."""
+    root = grid.model.scenario.shape()
+    for data in (grid.study.scenario, scenario_data(grid)):
+        with suppress(InputError, ValueError, IndexError):
+            return labels[axis.steps.index(1 if axis.scaled else paths.read_all(data, root, axis.name)[0][1])]
     return None

@@ -107,9 +107,8 @@ class Sweep(Analysis):
 
     def _trend(self, start: Position, first: Estimate, end: Position, last: Estimate) -> str:
         across, gap = self.across, difference(last, first)
-        span = (
-            f"As {across.phrase} goes from {start[across.name]} to {across.said(end[across.name])}, {self.measure.name}"
-        )
+        ends = f"{across.labels[start[across.name]]} to {across.said(end[across.name])}"
+        span = f"As {across.phrase} goes from {ends}, {self.measure.name}"
         if not is_real(gap, first.value):
             return f"{span} ends about where it began."
         change = (
@@ -146,4 +145,4 @@ def _step(dimension: Dimension, position: Position) -> str:
     if clash := dimension.replaced(position):
         return f"{clash.value}, set by the alternative"
     step = position[dimension.name]
-    return step if isinstance(place := dimension.places[step], str) else Shown(step, place)
+    return step if isinstance(place := dimension.places[step], str) else Shown(dimension.labels[step], place)

@@ -147,7 +147,7 @@ def changes_of_winner(rankings: Sequence[Ranking], along: Dimension) -> list[str
         others = "" if len(clear) == len(rankings) else ", and no other option clearly wins at the rest"
         return [f"{clear[0]} wins at {where} of {along.phrase}{others}."]
     return [
-        f"{each.after} takes over from {each.before} as {along.phrase} goes from {steps[each.start]} to "
+        f"{each.after} takes over from {each.before} as {along.phrase} goes from {along.labels[steps[each.start]]} to "
         f"{along.said(steps[each.end])}{_crossing(each, along)}."
         for each in found[:_MOST_NAMED]
     ]

@@ -65,8 +65,16 @@ def test_a_huge_plant_is_cut_short_and_says_so():
     assert "100 more are not drawn" in plant_drawing(drawing(MOST_NODES + 100, pairwise(range(MOST_NODES + 100))))
 
 
-def test_a_link_shows_its_figure_beside_its_caption():
-    plant = drawing(3, [(0, 1, "Shafts", False, "throughput"), (1, 2), (2, 0, "Rework", True, "down[Saw]")])
-    metrics = {"throughput": Estimate(0.93456), "down[Saw]": Estimate(0.031)}
-    svg = plant_drawing(plant, drawn_figures(get_model("flow_line"), plant, metrics, "min"))
-    assert {"Shafts", "0.935 parts a minute", "Rework · 3%"} <= {*ElementTree.fromstring(svg).itertext()}
+def test_a_link_shows_its_figure_beside_its_caption_and_a_legend_says_what_it_is():
+    metrics = {"flow[A,B]": Estimate(0.93456), "flow[B,A]": Estimate(0.031), "wip": Estimate(2)}
+
+    def texts(*links):
+        plant = drawing(2, links)
+        svg = plant_drawing(plant, drawn_figures(get_model("factory"), plant, metrics, "h"))
+        return {*ElementTree.fromstring(svg).itertext()}
+
+    onward = (0, 1, "Shafts", False, "flow[A,B]")
+    assert {"Shafts · 0.935", "0.031", "On the arrows: flow (parts an hour)"} <= texts(
+        onward, (1, 0, "", True, "flow[B,A]")
+    )
+    assert {"Shafts · Flow 0.935 parts an hour", "Work in process 2"} <= texts(onward, (1, 0, "", True, "wip"))

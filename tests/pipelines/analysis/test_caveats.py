@@ -7,6 +7,7 @@ import pytest
 
 from pipelines.analysis.kinds import analyse
 from pipelines.analysis.view import View
+from pipelines.api import solve
 from pipelines.cli import main
 from pipelines.studies.file import study_yaml
 from pipelines.studies.grid.points import Grid
@@ -113,6 +114,7 @@ def test_the_terminal_and_json_credit_the_alternatives_own_value(tmp_path, capsy
     records = [json.loads(text) for text in capsys.readouterr().out.splitlines()]
     assert [len(each["warnings"]) for each in records] == [0, 1, 0, 1]
     assert all("outlook" in each for each in records)
+    assert solve(line(**BIG))["warnings"].to_list() == [None, *records[1]["warnings"]] * 2
 
 
 def test_a_yardstick_never_wins_and_the_chart_plots_what_differs():

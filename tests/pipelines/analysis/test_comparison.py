@@ -73,6 +73,12 @@ def test_runs_in_different_time_units_are_converted():
     )
 
 
+def test_a_slider_opens_on_the_plants_own_value_in_whatever_unit_and_is_read_in_few_digits():
+    run = solved(line("40 s", vary={f"{PRESS}.mean": ["20 s", "40 s"]}, alternatives=ALTERNATIVES))
+    assert found("comparison", run).sentence.startswith("With Press's process time at 0.6667 minutes, Faster weld")
+    assert run.dimensions[0].steps == ("0.3333333333", "0.6666666667")
+
+
 def test_rates_times_and_shares_convert_each_in_its_own_way():
     def shown(unit, time_unit="min"):
         return Measure("key", "Label", unit, "h", None).converted(Estimate(0.5, 0.1), time_unit)
