@@ -1,5 +1,7 @@
 """The worked example, from a question to the record that a visitor reads."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.support import keyed
@@ -21,7 +23,8 @@ def test_the_example_goes_from_a_question_to_a_shared_record(stack, page):
     press(page, "argue-racks")
     keyed(page, "box-text").locator("textarea").fill(ARGUMENT)
     press(page, "box-save")
-    expect(keyed(page, "way-racks")).to_contain_text(ARGUMENT)
+    # The page breaks up what could be markup with word joiners, which are not seen.
+    expect(keyed(page, "way-racks")).to_contain_text(re.compile("\u2060?".join(map(re.escape, ARGUMENT))))
 
     page.get_by_role("tab", name="Paths").click()
     keyed(page, "path-1").get_by_role("button", name="Choose").click()
