@@ -1,17 +1,15 @@
 """A metric against one axis, with its intervals."""
 
-from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
 import plotly.graph_objects as go
 import polars as pl
 
 from dashboard.charts import style
+from dashboard.charts.style import Data
 from dashboard.text import plotly
+from pipelines.analysis.view import Row, Rows
 from solvers.core.answers.wording import figure as figure_text
-
-Rows = Sequence[Mapping[str, Any]]
 
 _MOST_MARKERS = 40
 
@@ -24,10 +22,10 @@ def curves(frame: pl.DataFrame, x_title: str, y_title: str, series_title: str = 
     return go.Figure(curves_data(frame.to_dicts(), x_title, y_title, series_title))
 
 
-def curves_data(rows: Rows, x_title: str, y_title: str, series_title: str = "") -> dict[str, Any]:
+def curves_data(rows: Rows, x_title: str, y_title: str, series_title: str = "") -> Data:
     """The same figure as plain data, from the frame's rows."""
     names = {x: place for place, x in enumerate(dict.fromkeys(row["x"] for row in rows))}
-    groups: dict[str, list[Mapping[str, Any]]] = {}
+    groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(row["series"], []).append(row)
     traces = []
@@ -50,7 +48,7 @@ def curves_data(rows: Rows, x_title: str, y_title: str, series_title: str = "") 
     return {"data": traces, "layout": layout | {"showlegend": len(groups) > 1}}
 
 
-def _bands(group: Rows, index: int) -> list[dict[str, Any]]:
+def _bands(group: Rows, index: int) -> list[Data]:
     if all(row["half_width"] is None for row in group):
         return []
     stretches = [list(rows) for missing, rows in groupby(group, lambda row: row["value"] is None) if not missing]
@@ -71,7 +69,7 @@ def _bands(group: Rows, index: int) -> list[dict[str, Any]]:
     ]
 
 
-def _line(group: Rows, index: int) -> dict[str, Any]:
+def _line(group: Rows, index: int) -> Data:
     return {
         "x": [row["x"] for row in group],
         "y": [row["value"] for row in group],
@@ -81,7 +79,7 @@ def _line(group: Rows, index: int) -> dict[str, Any]:
     }
 
 
-def _dots(group: Rows, index: int, places: list[float]) -> dict[str, Any]:
+def _dots(group: Rows, index: int, places: list[float]) -> Data:
     return {
         "x": [row["value"] for row in group],
         "y": places,
@@ -91,7 +89,7 @@ def _dots(group: Rows, index: int, places: list[float]) -> dict[str, Any]:
     }
 
 
-def _shared(group: Rows, index: int) -> dict[str, Any]:
+def _shared(group: Rows, index: int) -> Data:
     name = group[0]["series"] or ""
     texts = (
         "" if value is None else f"{name}\n{x if isinstance(x, str) else figure_text(x)}: {figure_text(value, width)}"

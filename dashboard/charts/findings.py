@@ -3,17 +3,14 @@
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
 
 from dashboard.charts import style
 from dashboard.charts.curves import curves_data
+from dashboard.charts.style import Data
 from dashboard.charts.trade_offs import frontier, limited, parallel
 from dashboard.text import plotly
-from pipelines.analysis.view import Plot
+from pipelines.analysis.view import Plot, Row, Rows
 from solvers.core.answers.wording import figure as figure_text
-
-Data = dict[str, Any]
-Rows = Sequence[Mapping[str, Any]]
 
 _ROLES = {"best": style.GREEN, "plain": style.BLUE, "barred": style.GREY}
 _MOST_LABELLED_DOTS = 12
@@ -151,7 +148,7 @@ def _wrapped(title: str) -> list[str]:
     return textwrap.wrap(title, _LONGEST_TITLE_LINE, break_long_words=False)
 
 
-def _figure(row: Mapping[str, Any]) -> str:
+def _figure(row: Row) -> str:
     return figure_text(row["value"], row["half_width"])
 
 

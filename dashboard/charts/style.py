@@ -11,6 +11,9 @@ import plotly.graph_objects as go
 
 from dashboard.text import plotly, shortened
 
+# A figure, or a part of one, as Plotly's own plain data.
+Data = dict[str, Any]
+
 BLUE, ORANGE, SKY, VERMILION, GREEN, PURPLE, YELLOW, GREY = COLOURS = (
     "#1f7fc1", "#e69f00", "#7cc4ec", "#d55e00", "#009e73", "#cc79a7", "#d9cb2e", "#8a949e",
 )  # fmt: skip
@@ -30,13 +33,13 @@ _CLEAR = "rgba(0,0,0,0)"
 _TEMPLATE = {"layout": {"colorway": COLOURS, "xaxis": _AXIS, "yaxis": _AXIS}}
 
 
-def new_figure(x_title: str = "", y_title: str = "", height: int = 340, **layout: Any) -> go.Figure:
+def new_figure(x_title: str = "", y_title: str = "", height: int = 340, **layout: object) -> go.Figure:
     """An empty figure in the house style. The titles are plain text."""
     figure = go.Figure(layout=layout_data(x_title, y_title, height))
     return figure.update_layout(**layout) if layout else figure
 
 
-def layout_data(x_title: str = "", y_title: str = "", height: int = 340) -> dict[str, Any]:
+def layout_data(x_title: str = "", y_title: str = "", height: int = 340) -> Data:
     """Its layout as plain data, which is far quicker to make than a figure."""
     return {
         "template": _TEMPLATE,
@@ -55,7 +58,7 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def marker(index: int) -> dict[str, Any]:
+def marker(index: int) -> Data:
     """A series' marker. Shapes differ too, so that colour is never the only clue."""
     return {"color": colour(index), "symbol": SYMBOLS[index % len(SYMBOLS)], "size": 8}
 
@@ -65,13 +68,13 @@ def faded(hex_colour: str, opacity: float = 0.2) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def error_bars(half_widths: Iterable[float | None]) -> dict[str, Any] | None:
+def error_bars(half_widths: Iterable[float | None]) -> Data | None:
     """A trace's `error_x` or `error_y`, or None where nothing has an interval."""
     widths = list(half_widths)
     return {"array": widths, "color": GREY, "thickness": 1.5, "width": 4} if any(widths) else None
 
 
-def categories(labels: Iterable[object]) -> dict[str, Any]:
+def categories(labels: Iterable[object]) -> Data:
     """An axis of names, for traces that give positions 0, 1, 2... So a station called 0815 is not read as a number."""
     ticks = [plotly(shortened(str(label), _LONGEST_TICK)) for label in labels]
     return {
@@ -83,18 +86,18 @@ def categories(labels: Iterable[object]) -> dict[str, Any]:
     }
 
 
-def rows(labels: Iterable[object]) -> dict[str, Any]:
+def rows(labels: Iterable[object]) -> Data:
     """As `categories`, for a vertical axis that reads from the top."""
     axis = categories(labels)
     return {**axis, "range": axis["range"][::-1]}
 
 
-def hover(texts: Iterable[str]) -> dict[str, Any]:
+def hover(texts: Iterable[str]) -> Data:
     """A trace's arguments that show these plain texts, one a point."""
     return {"hovertext": [plotly(text).replace("\n", "<br>") for text in texts], "hoverinfo": "text"}
 
 
-def near_level(values: Iterable[float | None]) -> dict[str, Any]:
+def near_level(values: Iterable[float | None]) -> Data:
     """An axis for values that are all the same, to which Plotly would give a range of 1 either way."""
     known = [value for value in values if value is not None]
     if not known or max(known) - min(known) > 1e-9 * abs(known[0]):
@@ -102,7 +105,7 @@ def near_level(values: Iterable[float | None]) -> dict[str, Any]:
     return {"range": sorted((0.95 * known[0], 1.05 * known[0])) if known[0] else [-0.04, 1]}
 
 
-def whole_ticks(values: Iterable[float | None]) -> dict[str, Any]:
+def whole_ticks(values: Iterable[float | None]) -> Data:
     """An axis that shows no 2.5 machines: a few whole numbers get a tick each."""
     distinct = {value for value in values if value is not None}
     few = len(distinct) <= 12 and all(float(value).is_integer() for value in distinct)

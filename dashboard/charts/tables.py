@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import polars as pl
 
 from dashboard.charts import style
+from dashboard.charts.style import Data
 from dashboard.text import plotly, shortened, with_unit
 from solvers.core.answers.display import Chart, Column, Table
 from solvers.core.answers.wording import figure as figure_text
@@ -46,10 +47,10 @@ class _Plotted:
         positions = {value: position for position, value in enumerate(self.distinct(name))}
         return [positions.get(self.values[name][row]) for row in rows]
 
-    def axis(self, name: str) -> dict[str, Any]:
+    def axis(self, name: str) -> Data:
         return style.categories(self.distinct(name)) if self.is_text(name) else style.whole_ticks(self.values[name])
 
-    def hover(self, rows: Sequence[int]) -> dict[str, Any]:
+    def hover(self, rows: Sequence[int]) -> Data:
         chart = self.chart
         names = [name for name in dict.fromkeys((chart.series, chart.x, chart.y, chart.value)) if name]
         return style.hover(
@@ -164,9 +165,9 @@ def _heat_map(plotted: _Plotted) -> go.Figure:
     return figure.update_annotations(font_size=13)
 
 
-def _colour_axis(plotted: _Plotted, name: str) -> dict[str, Any]:
+def _colour_axis(plotted: _Plotted, name: str) -> Data:
     """A smooth scale for numbers, and a block of colour for each word."""
-    bar: dict[str, Any] = {"title": {"text": plotly(plotted.titles[name]), "side": "right"}, "thickness": 14}
+    bar: Data = {"title": {"text": plotly(plotted.titles[name]), "side": "right"}, "thickness": 14}
     if not plotted.is_text(name):
         return {"colorscale": style.SEQUENTIAL, "colorbar": bar}
     words = plotted.distinct(name)
@@ -208,7 +209,7 @@ def _gantt(plotted: _Plotted) -> go.Figure:
 
 
 def _shown(column: Column) -> list[Any]:
-    def shown(value: Any) -> Any:
+    def shown(value: float | str | None) -> float | str | None:
         if isinstance(value, bool):
             return "Yes" if value else "No"
         return 100 * value if column.unit.share and isinstance(value, int | float) else value
@@ -216,7 +217,7 @@ def _shown(column: Column) -> list[Any]:
     return [shown(value) for value in column.values]
 
 
-def _text(value: Any) -> str:
+def _text(value: float | str | None) -> str:
     return "none" if value is None else value if isinstance(value, str) else figure_text(value)
 
 

@@ -1,17 +1,14 @@
 """The charts of a frontier and of growth, as plain data. A design's `number` comes back when it is clicked."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 from dashboard.charts import style
 from dashboard.charts.curves import curves_data
+from dashboard.charts.style import Data
 from dashboard.text import plotly
-from pipelines.analysis.view import Plot
+from pipelines.analysis.view import Plot, Rows
 from solvers.core.answers.wording import figure as figure_text
-
-Data = dict[str, Any]
-Rows = Sequence[Mapping[str, Any]]
 
 # From the back of the chart to the front.
 _MARKERS: Mapping[str, Data] = {

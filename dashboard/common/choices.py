@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import streamlit as st
 
@@ -106,10 +106,9 @@ class Choices:
         st.slider(markdown(label), 0, most, shown, **self._bound(name, shown, str))
         return shown
 
-    def text(self, label: str, name: str, first: str, labelled: bool = True) -> str:
+    def text(self, label: str, name: str, first: str) -> str:
         shown = first if (kept := self.get(name)) is None else kept
-        visibility: Literal["visible", "collapsed"] = "visible" if labelled else "collapsed"
-        st.text_input(markdown(label), shown, label_visibility=visibility, **self._bound(name, shown, str))
+        st.text_input(markdown(label), shown, **self._bound(name, shown, str))
         return shown
 
     def _among(self, name: str, options: Sequence[str], first: str | None) -> str:

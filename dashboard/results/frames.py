@@ -7,9 +7,9 @@ import polars as pl
 
 from dashboard.results.reading import WAY, Reading, Row
 from dashboard.text import with_unit
+from pipelines.studies.inputs import value_words
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, figure, in_words, listed, metric_label, path_label, value_label
-from solvers.core.declaration import paths
+from solvers.core.answers.wording import amount, figure, in_words, listed, metric_label, path_label
 from solvers.core.errors import InputError
 from solvers.core.model import Model
 from solvers.core.notation.keys import split_key
@@ -71,15 +71,9 @@ def failure_words(model: Model[Any], message: str) -> str:
     return "\n".join(map(worded, message.splitlines()))
 
 
-def chosen_frame(model: Model[Any], chosen: Mapping[str, Any], time_unit: str) -> pl.DataFrame:
+def chosen_frame(model: Model[Any], chosen: Mapping[str, object], time_unit: str) -> pl.DataFrame:
     root = model.scenario.shape()
-
-    def said(path: str, value: Any) -> str:
-        if type(value) in (int, float):
-            return amount(value, paths.declared_along(root, path)[-1].about.unit, time_unit)
-        return value_label(value, paths.shape_at(root, path))
-
-    rows = [(path_label(root, path), said(path, value)) for path, value in chosen.items()]
+    rows = [(path_label(root, path), value_words(root, path, value, time_unit)) for path, value in chosen.items()]
     return pl.DataFrame(rows, ["What", "Chosen"], orient="row")
 
 

@@ -105,14 +105,14 @@ def _pick_metric(run: Evidence, choices: Choices) -> str:
 
 
 def _type_range(ranged: Input, known: tuple[float, float] | None, time_unit: str, choices: Choices) -> list[str]:
-    name, *boxes = st.columns([2, 1, 1], vertical_alignment="bottom")
-    name.markdown(f"{markdown(ranged.label)}  \n:gray[In the study: {amount(ranged.value, ranged.unit, time_unit)}]")
+    *boxes, own = st.columns(3, vertical_alignment="bottom")
+    own.caption(markdown(f"In the study: {amount(ranged.value, ranged.unit, time_unit)}"))
     typed = []
-    for box, end, first in zip(boxes, ("Lowest", "Highest"), known or _first_guess(ranged), strict=True):
+    for box, end, first in zip(boxes, ("lowest", "highest"), known or _first_guess(ranged), strict=True):
         with box:
             shown = f"{first * (100 if ranged.unit.share else 1):.6g}"
-            label = with_unit(end, ranged.unit, time_unit)
-            typed.append(choices.text(label, f"{_ASKED}{end.lower()}.{ranged.path}", shown))
+            label = with_unit(f"{ranged.label}, {end}", ranged.unit, time_unit)
+            typed.append(choices.text(label, f"{_ASKED}{end}.{ranged.path}", shown))
     return typed
 
 

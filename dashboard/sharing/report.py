@@ -96,7 +96,7 @@ def offline_page(report: Report) -> str:
     )
 
 
-def _page(report: Report, sliders: Sequence[Dimension], data: dict[str, Any], origin: str, **parts: Any) -> str:
+def _page(report: Report, sliders: Sequence[Dimension], data: dict[str, Any], origin: str, **parts: object) -> str:
     start = report.analysis.start
     controls = [
         {
@@ -124,7 +124,7 @@ def _key(sliders: Sequence[Dimension], at: Position) -> str:
     return ",".join(str(each.order.index(at[each.name])) for each in sliders)
 
 
-def _figure(plot: Plot) -> dict[str, Any]:
+def _figure(plot: Plot) -> dict[str, object]:
     figure = draw(plot)
     # The page gives every figure one template, in its own colours.
     del figure["layout"]["template"]

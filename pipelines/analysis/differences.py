@@ -1,7 +1,6 @@
 """Each result against the Baseline at the same point, while a study's results are still arriving."""
 
 import math
-from typing import Any
 
 from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
 from pipelines.studies.grid.points import Grid
@@ -26,9 +25,9 @@ class Differences:
         }
         self._baselines: dict[tuple[str, int], Result | None] = {}
 
-    def fields(self, outcome: Outcome) -> dict[str, Any]:
+    def fields(self, outcome: Outcome) -> dict[str, object]:
         """What `solve --json` adds to this outcome's line. Each interval has 95% confidence on its own."""
-        found: dict[str, Any] = {}
+        found: dict[str, object] = {}
         steps, result = outcome.job.point.values, outcome.result
         if figures := self._figures(steps):
             found["figures"] = dict(figures)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -16,9 +15,9 @@ from solvers.core.answers.result import Estimate
 from solvers.core.search.frontier import Frontier, Scores, find_frontier
 
 
-def standings(grid: Grid, outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+def standings(grid: Grid, outcomes: Sequence[Outcome]) -> list[dict[str, object]]:
     """The further fields of each line of `solve --json`. There is an outcome for every job, in order."""
-    found: list[dict[str, Any]] = [{} for _ in outcomes]
+    found: list[dict[str, object]] = [{} for _ in outcomes]
     if grid.study.objectives:
         for fields, on, near in zip(found, *(flags.tolist() for flags in frontier_of(grid, outcomes)), strict=True):
             fields |= {"non_inferior": on, "near_frontier": near}
@@ -41,7 +40,7 @@ def frontier_of(grid: Grid, outcomes: Sequence[Outcome]) -> Frontier:
     return find_frontier(scores, [aim == "max" for aim in aims.values()], contests)
 
 
-def _add_outlooks(found: list[dict[str, Any]], view: UnderGrowth) -> None:
+def _add_outlooks(found: list[dict[str, object]], view: UnderGrowth) -> None:
     axis = view.dimension(GROWTH)
     for steps in product(*(each.steps for each in view.sliders)):
         at = {each.name: step for each, step in zip(view.sliders, steps, strict=True)}
@@ -57,7 +56,7 @@ def _add_outlooks(found: list[dict[str, Any]], view: UnderGrowth) -> None:
                 found[job] |= {"holds": trial.state == "holds", "outlook": summary}
 
 
-def _summary(view: UnderGrowth, outlook: Outlook) -> dict[str, Any]:
+def _summary(view: UnderGrowth, outlook: Outlook) -> dict[str, object]:
     reach, worst = outlook.reach, outlook.regret.worst
     return {
         "holds_to": reach.holds_to,

@@ -10,6 +10,10 @@ from pipelines.analysis.evidence.results import Cell
 from pipelines.analysis.judging.ranking import Better
 from solvers.core.declaration.fields import Record
 
+# Each kind of chart has its own columns.
+Row = Mapping[str, Any]
+Rows = Sequence[Row]
+
 
 class View(Record):
     """What is left out, or names something that the runs lack, is chosen from the runs.
@@ -44,7 +48,7 @@ class Plot:
 
     kind: str
     title: str
-    rows: Sequence[Mapping[str, Any]]
+    rows: Rows
     x_title: str = ""
     y_title: str = ""
     value_title: str = ""
