@@ -16,7 +16,7 @@ from dashboard.common.binding import bind
 from dashboard.common.drafts import Draft, Location
 from dashboard.common.kept import Kept
 from dashboard.forms.places import locate
-from dashboard.forms.values import text_of, value_of
+from dashboard.forms.values import doubt_about, text_of, value_of
 from dashboard.text import help_text, markdown, with_unit
 from pipelines.tables.headers import options_of
 from solvers.core.answers.wording import in_words, metric_label, path_label
@@ -153,6 +153,8 @@ class Form:
             )
             crammed = re.search(r"\d,\d", text) is not None
             show_faults([fault.problem + listing * crammed for fault in faults])
+            if doubt := doubt_about(box.shown, shape):
+                st.markdown(f":orange[:small[{markdown(doubt)}]]")
 
     def select(
         self, key: str, about: About, options: Mapping[Any, str], chosen: object, write: Callable[[Any], None]

@@ -16,6 +16,7 @@ from pipelines.tables.reading import Table
 from pipelines.tables.totals import find_totals
 from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError
+from solvers.core.notation.numbers import number_in
 
 MOST_ROWS = 5_000
 
@@ -75,6 +76,6 @@ def as_typed(block: Sequence[Sequence[str]], columns: Sequence[Column]) -> list[
 def _typed(text: str, number: float | None, rest: str, seconds: float | None, timed: bool) -> str:
     if timed and seconds is not None and text.count(":") == 2:
         return f"{seconds:.12g} s"
-    if number is None or not re.fullmatch(r"%|/? ?[A-Za-z]*", rest):
+    if number is None or number == number_in(text) or not re.fullmatch(r"%|/? ?[A-Za-z]*", rest):
         return text
     return f"{number:.12g}{' ' * rest.isalpha()}{rest}"

@@ -16,6 +16,7 @@ from dashboard.forms.merging import told_apart
 from dashboard.forms.pasting import MOST_ROWS, as_typed, block_of, has_headings, without_totals
 from dashboard.forms.places import name_of, names_in, renamed
 from dashboard.forms.sheet import Edit, Heading, show_sheet
+from dashboard.forms.values import doubt_about
 from dashboard.text import markdown, without_underscores
 from solvers.core.answers.wording import counted, in_words, lowered
 from solvers.core.declaration.fields import About
@@ -75,8 +76,10 @@ class Table:
         """Write edited cells, given by row and column, to the draft. What refers to a renamed row follows it."""
         before = list(map(name_of, self.rows))
         with self.form.draft.editing():
-            self._write(edits)
+            doubts = self._write(edits)
             self._follow_names(before)
+        if doubts:
+            self.form.remark(self.location, doubts)
 
     def _paste(self, text: str, row: int, column: str) -> None:
         """Put a block of cells at that cell, adding rows as it needs. One with headings goes by those instead."""
@@ -103,14 +106,15 @@ class Table:
             typed = as_typed(block, columns)
             while len(self.rows) < row + len(typed):
                 self.rows.append(copy.deepcopy(new_row(self.rows, self.item, self.about, names)))
-            self._write(dict(enumerate(typed, start=row)))
+            remarks += self._write(dict(enumerate(typed, start=row)))[:_MOST_REMARKS]
             rows, numbered = told_apart(self.rows)
             self.form.draft.put(self.location, rows)
             self._follow_names(before)
         self.form.remark(self.location, [*remarks, *numbered[:_MOST_REMARKS]])
 
-    def _write(self, edits: Mapping[int, Mapping[str, str]]) -> None:
-        time_unit = self.form.time_unit
+    def _write(self, edits: Mapping[int, Mapping[str, str]]) -> list[str]:
+        """Returns a caution for each cell that may not mean what the user did."""
+        time_unit, doubts = self.form.time_unit, []
         # An earlier edit may have hidden a column that the browser still shows.
         columns = every_column(self.item, self.about)
         for at, cells in edits.items():
@@ -118,6 +122,8 @@ class Table:
                 row, text = self.rows[at], cells[column.name]
                 if text != column.cell(row, time_unit):
                     self.form.draft.put((*self.location, at, *column.steps), column.entered(row, text, time_unit))
+                    doubts.append(doubt_about(text, column.field.shape))
+        return list(filter(None, doubts))
 
     def _follow_names(self, before: Sequence[str]) -> None:
         draft, after = self.form.draft, list(map(name_of, self.rows))

@@ -21,6 +21,7 @@ _WHOLE_FAMILIES = ("poisson", "discrete", "empirical")
 _FAMILY_WORDS = {MOMENTS: "Mean and variation", "cox2": "Coxian", "phase_fit": "Phase-type fit"}
 _BETWEEN_NUMBERS = re.compile(r"[;\t\n]|,\s|,$|(?<=\d)\s+(?=[-\d.])")
 _MAY_BE_DECIMAL = re.compile(r"[-+]?(?:\d{1,3}(?:\.\d{3})*|\d+),\d+ ?[%/\w]*")
+_POINT_FOR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3}(?:\.\d+)?|(?:,\d{3})*,0\d\d(?:,\d{3})*)")
 
 
@@ -65,6 +66,15 @@ def value_of(text: str | None, shape: Shape, unit: Unit = PLAIN) -> object:
     if unit.share and text.endswith("%") and (percent := number_in(text[:-1])) is not None:
         return float(f"{percent / 100:.12g}")
     return tidy(text, shape)
+
+
+def doubt_about(text: str, shape: Shape) -> str | None:
+    """A caution for 25.000, which is read as 25 and may be meant as 25,000."""
+    if is_numeric(shape) and (match := _POINT_FOR_THOUSANDS.fullmatch(text.strip())):
+        return (
+            f"{match[0]} is read as {float(match[0]):g}. If you mean {match[0].replace('.', '')}, leave the point out."
+        )
+    return None
 
 
 def blank_record(shape: Shape) -> dict[str, object]:

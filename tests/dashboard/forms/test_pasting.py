@@ -51,6 +51,12 @@ def test_a_block_changes_only_its_own_cells_and_says_what_had_no_place():
     assert "no place for the last 2 columns" in said
 
 
+@pytest.mark.parametrize(("other", "read"), [("7", 25), ("0,5", 25_000)])
+def test_a_point_that_may_part_thousands_is_settled_by_the_block_or_named(other, read):
+    stations, said = pasted(line(), "25.000", other, column="machine_cost.value")
+    assert (stations[0]["machine_cost"], "25.000 is read as 25." in said) == (read, read == 25)
+
+
 def test_two_columns_with_headings_keep_the_buffers_the_failures_and_the_spread():
     stations, _ = pasted(failing_line(), "Station|Cycle time (s)", "Mill|40", "Wash|20")
     assert stations == [
