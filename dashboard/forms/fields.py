@@ -208,7 +208,8 @@ def _show_list(form: Form, location: Location, shape: Shape, about: About) -> No
     if not rows or (inner and not larger):
         return
     nested = any(not field.shape.random and not field.about.advanced for field in larger.values())
-    title = f"More about each of the {lowered(about.label)}" if nested else "Distributions in full"
+    each = "each of" if about.label.endswith("s") else "each row of"
+    title = f"More about {each} the {lowered(about.label)}" if nested else "Distributions in full"
     with st.expander(markdown(title), nested, key=key_of(location, "open"), type="default" if nested else "compact"):
         at = _pick_row(form, location, rows)
         if inner:

@@ -12,6 +12,7 @@ from pipelines.studies.study import Study
 from solvers.core.answers.wording import in_words, path_label, value_label
 from solvers.core.declaration.shapes import Shape, shape_of
 from solvers.core.errors import InputError
+from solvers.core.notation.units import TIME_WORDS
 
 _MOST_SHOWN = 200
 _LONGEST = 120
@@ -62,3 +63,4 @@ def _fields(study: Study) -> Iterator[tuple[str, tuple[object, str]]]:
             yield named(name), said(", ".join(map(str, names)))
     for leaf in leaves(study.scenario, root):
         yield named(leaf.path), said(leaf.value, leaf.shape)
+    yield named("time_unit"), said(in_words(TIME_WORDS[study.time_unit]))

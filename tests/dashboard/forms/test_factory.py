@@ -21,7 +21,7 @@ from tests.dashboard.pages import drawn, open_draft, sheets
 MODEL = get_model("factory")
 PLANT = """
 name: Valves
-method: capacity
+simulation: {precision: 0.1}
 scenario:
   model: factory
   calendar: Days
