@@ -84,6 +84,7 @@ def test_a_saved_study_that_is_filled_in_stays_the_same_study(open_with, shown):
     assert (uploaded.bindings, "stops.csv" in uploaded.description) == ((), False)
 
 
+@pytest.mark.slow
 def test_neither_another_page_nor_a_reload_loses_a_choice(shown):
     early = csv(LOG.filter(pl.col("end").dt.day() < 12), datetime_format="%d/%m/%Y %T")
     page = drawn(open_page("data").file_uploader("logs").set_value([("stops.csv", early, "text/csv")]))

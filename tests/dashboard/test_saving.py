@@ -97,6 +97,7 @@ def test_a_namesake_is_never_replaced_or_doubled_unasked(shown, saved):
     assert saved_studies(shown) == [saved]
 
 
+@pytest.mark.slow
 def test_studies_duplicates_and_restores_a_version(shown, saved):
     save_over(shown, saved.id, saved.revision, Study.read(line(2, 1)))
     press(open_page("studies"), "Duplicate")
@@ -105,6 +106,7 @@ def test_studies_duplicates_and_restores_a_version(shown, saved):
     assert times(saved_studies(shown)) == {"Small line": 1, "Small line (copy)": 2}
 
 
+@pytest.mark.slow
 def test_what_is_deleted_comes_back_with_its_versions(shown, saved):
     latest = save_over(shown, saved.id, saved.revision, Study.read(line(2, 1)))
     draft, page = new_draft(line(name="Unsaved"), edited=True), open_page("studies")
@@ -135,6 +137,7 @@ def test_a_second_click_on_run_starts_nothing_and_a_resumed_run_is_listed_once(s
     assert "resume" not in [button.key for button in open_page("results", run=stopped.id).button]
 
 
+@pytest.mark.slow
 def test_an_examples_card_leads_only_to_a_run_of_that_example(shown):
     example = examples()["flow_line"]
     own = control.ended(control.new_run(example), "finished")

@@ -21,7 +21,6 @@ from tests.dashboard.pages import drawn, open_draft, sheets
 MODEL = get_model("factory")
 PLANT = """
 name: Valves
-simulation: {precision: 0.1}
 scenario:
   model: factory
   calendar: Days
@@ -94,7 +93,8 @@ def test_another_time_unit_converts_times_and_speeds_and_leaves_dates():
     assert (after.orders[0].release, after.products[0].routing[1].conveyor.speed) == (1.5, 240)
 
 
-def test_the_page_shows_it_and_saves_it_whole():
+def test_the_page_shows_it_and_saves_it_whole(monkeypatch):
+    monkeypatch.setattr("dashboard.build.preview.ask_quickly", lambda checked: None)
     page = open_draft(data := parse(PLANT))
     assert [error.value for error in page.error] == []
     assert {"Stations", "Routing", "Shifts", "Orders", "Lots on the floor"} <= sheets(page).keys()
