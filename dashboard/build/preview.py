@@ -58,24 +58,27 @@ def known_metrics(form: Form, quick: QuickAnswer | None) -> list[str]:
 
 
 def show_preview(form: Form, checked: Checked, quick: QuickAnswer | None) -> None:
-    answer, picture = st.empty(), st.container(key="picture").empty()
+    answer, picture = st.container(gap="xsmall"), st.container(key="picture")
     size, actions, waiting = st.container(gap="xsmall"), st.container(horizontal=True), st.empty()
     downloading = False
     with actions, errors_shown():
         downloading = _show_actions(form, checked.grid)
     if quick and not quick.answered.wait(0.5):
         # The drawing need not wait for a slow answer.
-        with picture.container():
+        early = answer.empty(), picture.empty()
+        with early[1].container():
             _show_picture(form, checked, None)
-        with answer.container(gap="xsmall"):
+        with early[0].container(gap="xsmall"):
             lead("Working out a quick answer…", "lead-waiting")
             _wait(quick.answered, st.empty())
         # The forms offer the answer's metrics, but a redraw would take a file away before the browser has it.
         if not downloading:
             st.rerun()
-    with answer.container(gap="xsmall"):
+        for place in early:
+            place.empty()
+    with answer:
         _show_answer(form, checked, quick)
-    with picture.container():
+    with picture:
         _show_picture(form, checked, quick)
     if checked.grid:
         with size, errors_shown():

@@ -11,8 +11,7 @@ from dashboard.forms.columns import Column
 from pipelines.tables.cells import after_numbers, decimal_mark, leading_numbers, spelt_seconds
 from pipelines.tables.headers import slots_for, split_header
 from pipelines.tables.matching import is_numeric
-from pipelines.tables.options import AmbiguousError, Layout
-from pipelines.tables.reading import Table
+from pipelines.tables.options import AmbiguousError
 from pipelines.tables.totals import find_totals
 from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError
@@ -51,9 +50,7 @@ def without_totals(block: Sequence[list[str]], columns: Sequence[Column]) -> tup
         column.name: pl.Series([row[at] or None for row in block], dtype=pl.String) for at, column in enumerate(columns)
     }
     numeric = [column.name for column in columns if is_numeric(column.field.shape)]
-    numbers = pl.Series(range(1, len(block) + 1))
-    table = Table("", "", cells, numbers, numbers < 0, Layout(), False)
-    totals = find_totals(table, numeric, columns[0].name, "point").sure
+    totals = find_totals(cells, numeric, columns[0].name, "point").sure
     notes = [f"Row {at + 1} ({block[at][0] or 'no name'}) sums up other rows, so it is left out." for at in totals]
     return [row for at, row in enumerate(block) if at not in totals], notes
 

@@ -98,7 +98,7 @@ def _without_totals(table: Table, item: Shape, given: Mapping[str, str | None]) 
     slots = assign(table, item, given)
     numeric = [header for header, (slot, _) in slots.items() if is_numeric(slot.shape)]
     names = next((header for header, (slot, _) in slots.items() if slot.steps == ("name",)), None)
-    sure, doubtful = find_totals(table, numeric, names, table.decimal_mark(numeric))
+    sure, doubtful = find_totals(table.columns, numeric, names, table.decimal_mark(numeric))
 
     def row_at(position: int) -> str:
         name = table.columns[names][position] if names else None

@@ -1,13 +1,12 @@
 """Find the rows that sum a table up. Read as a station, a Total row would be the slowest of them all."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import polars as pl
 
 from pipelines.tables.cells import leading_numbers, spelt_seconds, words_of
-from pipelines.tables.reading import Table
 
 _TOTALS = {
     "total", "totals", "subtotal", "sum", "overall", "summe", "gesamt", "gesamtsumme", "gesamtergebnis", "insgesamt",
@@ -26,15 +25,15 @@ class Totals(NamedTuple):
     doubtful: list[int]
 
 
-def find_totals(table: Table, numeric: Sequence[str], names: str | None, mark: str) -> Totals:
+def find_totals(table: Mapping[str, pl.Series], numeric: Sequence[str], names: str | None, mark: str) -> Totals:
     """A row is judged by its label and by its figures together.
 
     A plain label such as Total is enough. A row with any other name must be the sum of the rows above it in two
     columns, or in one if it has no name or has such a word in its name.
     """
-    columns = [_figures(table.columns[header], mark) for header in numeric]
-    height = len(table.rows)
-    labels = [table.columns[header] for header in dict.fromkeys([names, next(iter(table.columns))]) if header]
+    columns = [_figures(table[header], mark) for header in numeric]
+    height = len(next(iter(table.values())))
+    labels = [table[header] for header in dict.fromkeys([names, next(iter(table))]) if header]
     found = Totals([], [])
     for row, cells in enumerate(zip(*labels, strict=True)):
         said = [set(words_of(cell or "")) - _QUALIFIERS for cell in cells]

@@ -98,9 +98,9 @@ def test_the_page_shows_it_and_saves_it_whole(monkeypatch):
     page = open_draft(data := parse(PLANT))
     assert [error.value for error in page.error] == []
     assert {"Stations", "Routing", "Shifts", "Orders", "Lots on the floor"} <= sheets(page).keys()
-    drawn(page.text_input(key="scenario/calendars/0/holidays").set_value("2026-03-06"))
+    drawn(page.text_input(key="scenario/until").set_value("2026-3-27 6:00"))
     drawn(page.button(key="save-study").click())
-    data["scenario"]["calendars"][0]["holidays"] = ["2026-03-06"]
+    data["scenario"]["until"] = "2026-03-27 06:00"
     assert read_draft(page.query_params["draft"]).data == data
     assert page.toast
 
