@@ -9,6 +9,7 @@ import pytest
 from pipelines.cli import main
 from pipelines.hosting.password import read_password, set_password
 from pipelines.hosting.presence import sole_supervisor
+from tests.stack import eventually
 from tests.warehouse.samples import a_run, an_entry, contents, notebook, stored
 from warehouse import WarehouseError, backup, inbox, results, schema
 from warehouse.batch import pack
@@ -57,6 +58,7 @@ def test_a_backup_during_a_run_has_every_result_finished_before_it(warehouse, tm
         inbox.put_run(warehouse, run)
         inbox.load(warehouse)
         writing = pool.submit(write)
+        eventually(lambda: written or writing.done(), every=0.01)
         for number in range(3):
             before = len(written)
             backup.back_up(warehouse, tmp_path / f"{number}.zip")
