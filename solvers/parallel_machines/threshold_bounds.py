@@ -1,4 +1,8 @@
-"""The paper's three methods: each bound at the given thresholds, and both at thresholds that bring them close."""
+"""The paper's three methods: each bound at the given thresholds, and both at thresholds that bring them close.
+
+The two models are those of `shortest_queue.truncation`. Each product's true wait lies between theirs, so the midpoint
+is off by at most half their gap.
+"""
 
 import math
 from functools import partial

@@ -58,7 +58,7 @@ def _run(problem: Problem[Assembly]) -> Found:
 
 
 def _polished(problem: Problem[Assembly], tree: Tree, plan: Floats, low: Floats, high: Floats) -> Floats:
-    """Move each opening start; or if there are many, all of them together."""
+    """Move each opening start, or if there are many all of them together, by L-BFGS on finite differences."""
     moves = np.diag(tree.spreads)[low < high]
     if not len(moves):
         return plan

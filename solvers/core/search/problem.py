@@ -79,7 +79,13 @@ class Trail:
 
 
 class Problem(Generic[S]):
-    """Simulated candidates all run the same plan on the same random numbers, which the final result does not use."""
+    """A goal on a space of designs, and all that has been tried for it. `best` is the trial that ranks highest so far.
+
+    Each design is evaluated once. Simulated candidates all run the same plan on the same random numbers, so their
+    differences are far more precise than their values. The final result does not use those numbers, since the winner
+    among noisy figures is partly the luckiest. Past the budget of candidates or events, a trial raises
+    `BudgetSpentError`.
+    """
 
     def __init__(
         self, model: Evaluable[S], scenario: S, method: str, request: Request, goal: Goal, space: Space

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -54,7 +53,7 @@ def for_targets(shop: JobShop, goal: Goal) -> Design:
 
 def with_base_stocks(problem: Problem[JobShop], result: Result) -> Result:
     """The result with the base stocks that the method set among what was chosen."""
-    chosen: dict[str, Any] = {}
+    chosen: dict[str, float | None] = {}
     for product in problem.scenario.written_out.products:
         paths = (product.path(name) for name in ("target_fill_rate", "review_period", "review_offset"))
         chosen |= {path: result.chosen[path] for path in paths if path in result.chosen}

@@ -1,4 +1,8 @@
-"""Rules that set each period by weighing its setup cost against a holding cost that grows in line with it."""
+"""Rules that set each period by weighing its setup cost against a holding cost that grows in line with it.
+
+A period R costs c / R + h·R, which is least at the square root of c / h. Under ceilings on the loads, the products
+share each station's time for setups, and their periods are found together.
+"""
 
 import numpy as np
 import scipy

@@ -1,4 +1,8 @@
-"""The best priorities, each candidate with its own best base stocks."""
+"""The best priorities, each candidate with its own best base stocks.
+
+Good base stocks differ from order to order, so orders cannot be compared at the same ones. Each is screened by a short
+descent, and the best few by a long one, all on the same demand path.
+"""
 
 import itertools
 import math
@@ -11,6 +15,7 @@ import numpy as np
 from solvers.core.answers.display import Column, Table
 from solvers.core.answers.wording import in_words
 from solvers.core.notation.units import MONEY_RATE, SHARE
+from solvers.core.search.descent import descend
 from solvers.core.search.problem import Found, Problem
 from solvers.core.search.searchable import Search
 from solvers.core.search.space import Design
@@ -114,12 +119,12 @@ def _swapped(tuner: Tuner, given: Design) -> Design:
         other = tuner.cost(tuner.short, _line(tuner, swapped), swapped, plan.point)
         return other if other.value < plan.value else plan
 
-    best, before = better(best, given[PRODUCT_ORDER]), None
-    while best is not before:
-        before = best
+    def swap_each_pair(plan: Plan) -> Plan:
         for at in range(len(given[PRODUCT_ORDER]) - 1):
-            best = better(best, swaps(best.orders[PRODUCT_ORDER])[at])
-    return best.orders
+            plan = better(plan, swaps(plan.orders[PRODUCT_ORDER])[at])
+        return plan
+
+    return descend(better(best, given[PRODUCT_ORDER]), swap_each_pair).orders
 
 
 def _dearest_first(tuner: Tuner) -> tuple[str, ...]:

@@ -1,4 +1,8 @@
-"""One plan for all periods, and its exact expected figures if it is kept to."""
+"""One plan for all periods, and its exact expected figures if it is kept to.
+
+The supply up to each period is then fixed, and the net stock is that less the demand so far. So stock and service need
+only the law of that total, which `totals` finds by convolution.
+"""
 
 from dataclasses import dataclass, replace
 

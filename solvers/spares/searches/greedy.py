@@ -1,4 +1,8 @@
-"""Add the spare that does most for its price, until none helps or the budget is spent."""
+"""Add the spare that does most for its price, until none helps or the budget is spent.
+
+That would be the best for what it spends if each site's gains were its own and fell with every spare. They are neither,
+since the bases share the depot, so `exchange` can improve on it.
+"""
 
 import math
 
