@@ -1,7 +1,5 @@
 """The types of the arrays that kernels and methods pass around."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +8,3 @@ Ints = NDArray[np.int64]
 
 # Metrics by their keys: one value each, or from a simulation one for each column of observations.
 Figures = dict[str, float | Floats]
-
-# One element of a structured array, which kernels pass by reference, and such an array.
-Row = Any
-Rows = NDArray[Any]
