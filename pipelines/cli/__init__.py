@@ -21,6 +21,7 @@ COMMANDS = {
     "password": "set the editor's password, which opening the dashboard to a network needs",
     "sql": "query the stored results, read-only",
     "new": "print a commented example study",
+    "convert": "rewrite a flow_line or a job_shop as a factory",
     "schema": "print the JSON Schema of a study file, for an editor",
     "fit": "turn a stop log into failure modes",
     "backup": "copy the data folder into one file, even while runs write",

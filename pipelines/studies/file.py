@@ -11,9 +11,10 @@ from pipelines.studies.sources import located
 from pipelines.studies.study import Study
 from pipelines.studies.tables import with_tables
 from solvers.core.declaration.fields import read_name
-from solvers.core.errors import Fault, InputError
+from solvers.core.errors import Fault, InputError, at
 
 LARGEST_FILE = 5_000_000
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_study(path: Path) -> Study:
@@ -23,18 +24,45 @@ def read_study(path: Path) -> Study:
 
 
 def parse_study(content: str | bytes, source: str = "Study", folder: Path | None = None) -> Study:
-    """A checked study from YAML or JSON. Errors name `source`, and so does a study that has no name.
+    """A checked study from YAML, JSON or a factory's workbook. Errors name `source`, as does a study with no name.
 
     `folder` is where the files that it names are looked for. Give none for a study that was uploaded or pasted.
     """
     with in_file(source):
         require_size(len(content), LARGEST_FILE)
-        data = parse(decode(content) if isinstance(content, bytes) else content.lstrip("\ufeff"))
+        if isinstance(content, bytes) and content.startswith(_WORKBOOK_MARKS):
+            data = {"scenario": _from_workbook(content, Path(source).name)}
+        else:
+            data = parse(decode(content) if isinstance(content, bytes) else content.lstrip("\ufeff"))
         if data is None:
             raise InputError("the file is empty. `linewright new flow_line` prints a study to start from.")
         if isinstance(data, Mapping) and data.get("name") is None:
             data = {**data, "name": Path(source).stem or "Study"}
-        return Grid(located(Study.read(with_tables(data, folder)), folder)).study
+        return Grid(located(Study.read(with_tables(_with_workbook(data, folder), folder)), folder)).study
+
+
+def _with_workbook(study: object, folder: Path | None) -> object:
+    """A factory that names a `workbook` takes from it whatever the study does not give itself."""
+    scenario = study.get("scenario") if isinstance(study, Mapping) else None
+    if not (isinstance(study, Mapping) and isinstance(scenario, Mapping) and "workbook" in scenario):
+        return study
+    with at("scenario.workbook"):
+        if scenario.get("model") != "factory":
+            raise InputError("only a factory is read from a workbook. For one list, write {table: FILE, sheet: NAME}.")
+        if folder is None:
+            raise InputError("names a file, which an uploaded study cannot open. Upload the workbook itself.")
+        name = str(scenario["workbook"])
+        with in_file(name):
+            content = read_bytes(folder / name, LARGEST_FILE)
+    own = {field: value for field, value in scenario.items() if field != "workbook"}
+    return {**study, "scenario": _from_workbook(content, name) | own}
+
+
+def _from_workbook(content: bytes, name: str) -> dict[str, object]:
+    # Imported here, as polars would slow down every study that has no workbook.
+    from pipelines.studies.workbook.reading import read_factory
+
+    return read_factory(content, name)
 
 
 def study_name(path: Path) -> str:

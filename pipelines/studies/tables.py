@@ -4,13 +4,16 @@ import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from solvers.core.declaration.shapes import Shape
 from solvers.core.declaration.vocabulary import advice_on
 from solvers.core.errors import InputError, at, quoted, unknown
 from solvers.core.notation.keys import key
 from solvers.registry import MODEL_NAMES, get_model
+
+if TYPE_CHECKING:
+    from pipelines.tables.records import Records
 
 # What was read, and as warnings what was left out or guessed. The command line prints both, and Python the warnings.
 READING = logging.getLogger("linewright.reading")
@@ -72,7 +75,6 @@ def _read(data: Mapping[str, Any], shape: Shape, folder: Path | None) -> list[An
     if folder is None:
         raise InputError("names a table file, which an uploaded study cannot open. Paste or upload the table in Build.")
     # Imported here, as polars would slow down every study that has no table.
-    from pipelines.tables.headers import split_header
     from pipelines.tables.options import TableFile
     from pipelines.tables.reading import file_content
     from pipelines.tables.records import read_records
@@ -80,14 +82,22 @@ def _read(data: Mapping[str, Any], shape: Shape, folder: Path | None) -> list[An
 
     given = validate(TableFile, data)
     records = read_records(file_content(folder / given.table), shape, given.table, given, given.columns)
-    if records.unused:
-        header = quoted(records.unused[0])
-        advice = advice_on(split_header(records.unused[0])[0], shape.item or shape)
-        problem = f"in {given.table}, the column {header} matches no field."
-        remedy = f"Give its field with columns: {{{header}: FIELD}}, or skip it with columns: {{{header}: null}}."
-        raise InputError(" ".join(filter(None, (problem, advice, remedy))))
+    return accepted(records, shape.item or shape, given.table)
+
+
+def accepted(records: "Records", item: Shape, source: str, unused_is_refused: bool = True) -> list[Any]:
+    """A table's records, once it has been said how they were read."""
+    from pipelines.tables.headers import split_header
+
     roles = ", ".join(f"{quoted(header)} as {field}" for header, field in records.matched.items())
-    READING.info("%s: read %s.", given.table, roles)
-    for note in records.notes:
-        READING.warning("%s: %s", given.table, note)
+    notes = [*records.notes]
+    for header in records.unused:
+        said = [f"the column {quoted(header)} matches no field.", advice_on(split_header(header)[0], item)]
+        if unused_is_refused:
+            remedy = "Give its field with columns: {{{0}: FIELD}}, or skip it with columns: {{{0}: null}}."
+            raise InputError(" ".join(filter(None, [f"in {source},", *said, remedy.format(quoted(header))])))
+        notes.append(" ".join(filter(None, [*said, "It is not used."])))
+    READING.info("%s: read %s.", source, roles)
+    for note in notes:
+        READING.warning("%s: %s", source, note)
     return records.entries

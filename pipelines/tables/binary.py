@@ -44,6 +44,14 @@ def read_workbook(content: bytes, layout: Layout) -> Iterator[Sheet]:
         raise InputError(_DAMAGED.format("a workbook")) from None
 
 
+def sheet_names(content: bytes) -> list[str]:
+    try:
+        _check_unpacked(content)
+        return fastexcel.read_excel(content).sheet_names
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError):
+        raise InputError(_DAMAGED.format("a workbook")) from None
+
+
 def read_parquet(content: bytes, layout: Layout) -> Sheet:
     try:
         scan = pl.scan_parquet(io.BytesIO(content))

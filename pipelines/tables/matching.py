@@ -21,6 +21,7 @@ _RECORDS = {
         "process", "operation", "process step", "step", "maschine", "arbeitsplatz", "estacion", "maquina", "poste",
     ),
     "product": ("part", "item", "article", "material", "sku", "artikel", "produkt", "producto", "produit"),
+    "order": ("work order", "production order", "sales order", "job", "auftrag"),
 }  # fmt: skip
 _OF_A_NAME = {"name", "id", "code", "no", "nr", "number"}
 _NUMERIC = ("number", "integer", "distribution")

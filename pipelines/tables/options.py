@@ -38,6 +38,10 @@ class TableFile(Layout):
     ] = Field(default_factory=dict)
 
 
+class NoRowsError(InputError):
+    """A table is empty, or has only its header."""
+
+
 class AmbiguousError(InputError):
     """A file can be read in more than one way, and `option` says which. A page can offer the `choices`."""
 

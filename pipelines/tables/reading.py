@@ -14,7 +14,7 @@ from pipelines.files.text import read_bytes
 from pipelines.tables import binary
 from pipelines.tables.cells import decimal_mark
 from pipelines.tables.delimited import ROW, Sheet, read_text
-from pipelines.tables.options import MOST_BYTES, Layout, ambiguous, check_size, spelt
+from pipelines.tables.options import MOST_BYTES, Layout, NoRowsError, ambiguous, check_size, spelt
 from solvers.core.errors import Fault, InputError
 
 Knows = Callable[[str], bool]
@@ -108,7 +108,7 @@ def _best(sheets: Iterable[Sheet], knows: Knows) -> tuple[Sheet, int]:
             rank = (cells[ROW][-1] > header, known, cells.width > 2 and cells.height > 2)
             found.append((rank, replace(sheet, cells=cells), header))
     if not found:
-        raise InputError("is empty. Export it again.")
+        raise NoRowsError("is empty. Export it again.")
     top = max(rank for rank, _, _ in found)
     best = [(sheet, header) for rank, sheet, header in found if rank == top]
     if len(best) > 1:
@@ -151,7 +151,7 @@ def _table(sheet: Sheet, header: int, source: str, sha256: str, form: Form) -> T
         raise InputError(f"row {header:,} is empty. Set {spelt('header_row')} to the row that names the columns.")
     body = sheet.cells.slice(int(sheet.cells[ROW].search_sorted(header + 1 if header > 0 else -header)))
     if body.is_empty():
-        raise InputError("has a header, but no rows under it. Export it again.")
+        raise NoRowsError("has a header, but no rows under it. Export it again.")
     given = names[0] if names else (None,) * (body.width - 1)
     columns: dict[str, pl.Series] = {}
     overlong = pl.repeat(False, body.height, eager=True)

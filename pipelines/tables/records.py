@@ -17,12 +17,14 @@ from pipelines.tables.matching import PERIODS, assign, is_numeric, orders_rows, 
 from pipelines.tables.nesting import Builder, Column
 from pipelines.tables.options import Layout
 from pipelines.tables.reading import Table, naming, read_table
-from pipelines.tables.totals import find_totals
+from pipelines.tables.totals import Figures, find_totals
 from solvers.core.declaration.shapes import Shape, tidy
 from solvers.core.errors import InputError, quoted, unknown
 
 MOST_RECORD_ROWS = 200_000
 
+# A spreadsheet keeps a time of day as a moment on its day 0.
+_DAY_ZERO = re.compile(r"^(?:1899-12-3[01]|190[04]-01-01) ")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
@@ -98,7 +100,9 @@ def _without_totals(table: Table, item: Shape, given: Mapping[str, str | None]) 
     slots = assign(table, item, given)
     numeric = [header for header, (slot, _) in slots.items() if is_numeric(slot.shape)]
     names = next((header for header, (slot, _) in slots.items() if slot.steps == ("name",)), None)
-    sure, doubtful = find_totals(table.columns, numeric, names, table.decimal_mark(numeric))
+    counts = [header for header in numeric if slots[header][0].steps in (("machines",), ("people",))]
+    times = [header for header in numeric if slots[header][0].unit.time > 0]
+    sure, doubtful = find_totals(table.columns, names, Figures(numeric, times, counts, table.decimal_mark(numeric)))
 
     def row_at(position: int) -> str:
         name = table.columns[names][position] if names else None
@@ -125,6 +129,8 @@ def _shared_keys(columns: list[Column], item: Shape) -> list[Column]:
 
 def _values(cells: pl.Series, slot: Slot, unit: str, mark: str) -> list[Any]:
     choices = {words_of(choice): choice for option in options_of(slot.shape) for choice in option.choices}
+    if slot.shape.written:
+        return [text and _DAY_ZERO.sub("", text) for text in cells]
     if not is_numeric(slot.shape):
         return [text and choices.get(words_of(text), text) for text in cells]
     seconds = spelt_seconds(cells).to_list() if slot.unit.time > 0 else [None] * len(cells)
@@ -134,6 +140,8 @@ def _values(cells: pl.Series, slot: Slot, unit: str, mark: str) -> list[Any]:
     ):
         if text in (None, "-", "–", "n/a", "N/A"):
             values.append(None)
+        elif slot.shape.holding(text).written:
+            values.append(text)
         elif length is not None and not rest.isalpha() and text.count(":") != 1:
             values.append(f"{length:.12g} s")
         elif number is None:

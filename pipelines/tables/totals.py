@@ -25,13 +25,23 @@ class Totals(NamedTuple):
     doubtful: list[int]
 
 
-def find_totals(table: Mapping[str, pl.Series], numeric: Sequence[str], names: str | None, mark: str) -> Totals:
+class Figures(NamedTuple):
+    """The headers over numbers, with their decimal mark, and those of them that are times or counts of machines."""
+
+    headers: Sequence[str]
+    times: Sequence[str]
+    counts: Sequence[str]
+    mark: str
+
+
+def find_totals(table: Mapping[str, pl.Series], names: str | None, figures: Figures) -> Totals:
     """A row is judged by its label and by its figures together.
 
-    A plain label such as Total is enough. A row with any other name must be the sum of the rows above it in two
-    columns, or in one if it has no name or has such a word in its name.
+    A plain label such as Total is enough. A row with any other name must be the sum of the rows above it in a time
+    and one more column, or in any one if it has no name or has such a word in its name. Machines are no evidence:
+    three of them, each three times as slow, make an ordinary station.
     """
-    columns = [_figures(table[header], mark) for header in numeric]
+    columns = {header: _figures(table[header], figures.mark) for header in figures.headers}
     height = len(next(iter(table.values())))
     labels = [table[header] for header in dict.fromkeys([names, next(iter(table))]) if header]
     found = Totals([], [])
@@ -41,11 +51,12 @@ def find_totals(table: Mapping[str, pl.Series], numeric: Sequence[str], names: s
         if any(words and words <= (_TOTALS | _STATISTICS if is_last and row > 1 else _TOTALS) for words in said):
             found.sure.append(row)
         elif names and row > 1 and (is_last or any(words & _TOTALS for words in said)):
-            agreeing = sum(_sums_up(column, row, found.sure) for column in columns)
+            agreeing = {header for header, column in columns.items() if _sums_up(column, row, found.sure)}
+            is_slowest = row == height - 1 and bool(agreeing & {*figures.times})
             hinted = cells[0] is None or any(words & _TOTALS for words in said)
-            if agreeing and (hinted or (agreeing > 1 and row == height - 1 and row > 2)):
+            if (agreeing and hinted) or (is_slowest and len(agreeing - {*figures.counts}) > 1 and row > 2):
                 found.sure.append(row)
-            elif agreeing and row == height - 1 and not any(_differs(column, row) for column in columns):
+            elif is_slowest and not any(_differs(column, row) for column in columns.values()):
                 found.doubtful.append(row)
     return found if len(found.sure) < height else Totals([], [])
 

@@ -23,6 +23,10 @@ OTHER_WORDS = {
     "scrap": ("scrap rate", "reject rate", "rejects"),
     "rework": ("rework rate",),
     "feeds": ("parent", "goes into"),
+    "quantity": ("qty", "qty per", "quantity per", "menge"),
+    "product": ("part", "part no", "part number", "item", "material", "article"),
+    "due": ("due date",),
+    "release": ("release date", "start date"),
     "dist": ("family",),
 }
 

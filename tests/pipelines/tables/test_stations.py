@@ -74,6 +74,7 @@ def test_a_station_that_only_looks_like_a_total_is_kept():
     oven = read("Station,CT\nSaw,20\nMill,50\nOven,70\n")
     assert len(oven.entries) == 3
     assert "Row 4 (Oven) is kept" in oven.notes[0]
+    assert len(read("Station,CT,Machines\nA,20,1\nB,20,1\nC,20,1\nOven,60,3\n").entries) == 4
     assert read("Station,CT,Machines\nSaw,20,1\nMill,50,1\nOven,70,3\n").notes == []
 
 

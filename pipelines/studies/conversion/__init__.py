@@ -1,0 +1,1 @@
+"""Rewrite a study of another model as a `factory`, and name whatever does not carry over."""

@@ -1,0 +1,1 @@
+"""A factory as the sheets of one workbook, as an ERP system exports them."""
