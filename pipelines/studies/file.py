@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from pipelines.files.plain_data import parse, to_yaml
 from pipelines.files.text import decode, read_bytes, require_size
@@ -31,7 +32,7 @@ def parse_study(content: str | bytes, source: str = "Study", folder: Path | None
     with in_file(source):
         require_size(len(content), LARGEST_FILE)
         if isinstance(content, bytes) and content.startswith(_WORKBOOK_MARKS):
-            data = {"scenario": _from_workbook(content, Path(source).name)}
+            data: Any = {"scenario": _from_workbook(content, Path(source).name)}
         else:
             data = parse(decode(content) if isinstance(content, bytes) else content.lstrip("\ufeff"))
         if data is None:

@@ -113,9 +113,9 @@ def _move_setups(stations: list[Row], routings: dict[str, list[Row]]) -> None:
             # A second visit is another operation, so the machine is set up anew for it.
             if "family" not in step and any((station, product) in times for station in used):
                 step["family"] = f"{product} {step.get('number', position)}"
-            for station in used:
-                if times.setdefault((station, family := step.get("family", product)), time) != time:
-                    raise InputError(f"the family {family} has two setup times at {station}. Give it one.", "Routings")
+            for name in used:
+                if times.setdefault((name, family := step.get("family", product)), time) != time:
+                    raise InputError(f"the family {family} has two setup times at {name}. Give it one.", "Routings")
     for station in stations:
         if setups := [{"to": to, "time": time} for (name, to), time in times.items() if name == station.get("name")]:
             station["setups"] = [*station.get("setups", ()), *setups]

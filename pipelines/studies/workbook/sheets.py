@@ -69,10 +69,10 @@ class Sheets:
         """None where the sheet is missing, or has nothing under its header."""
         if kind not in self.titles:
             return None
+        layout = Layout(sheet=self.titles[kind], header_row=None if item else 1)
         try:
-            layout = Layout(sheet=self.titles[kind], header_row=None if item else 1)
             return read_table(
-                self._content, self.place(kind), layout, item and (lambda text: bool(slots_of(text, item)[0]))
+                self._content, self.place(kind), layout, lambda text: bool(item and slots_of(text, item)[0])
             )
         except NoRowsError:
             return None

@@ -11,7 +11,7 @@ from solvers.core.notation.keys import key
 from solvers.core.notation.units import PARTS_RATE
 from solvers.factory.capacity.plan import Plan
 from solvers.factory.capacity.program import Volumes
-from solvers.factory.capacity.resources import Resource
+from solvers.factory.capacity.resources import Resource, new_sum
 from solvers.factory.money import design_figures
 from solvers.factory.plant import Plant
 from solvers.factory.scenario import Factory
@@ -97,7 +97,7 @@ def _setup_warnings(plan: Plan, releases: Volumes, loads: dict[Resource, float])
         return
     rates, worst = plan.program.spread(releases)[1], {}
     for resource, load in loads.items():
-        setups = plan.resources.setups.get(resource.name, {}) if resource.kind == "station" else {}
+        setups = plan.resources.setups[resource.name] if resource.kind == "station" else new_sum()
         if (extra := sum(time * rates[rate] for rate, time in setups.items()) / resource.supply) and load + extra > 1:
             worst[resource.name] = load + extra
     if worst:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeResult, linprog
 
 from solvers.core.arrays import Floats
 from solvers.factory.capacity.resources import Rate, Resources, release_of
@@ -41,9 +41,9 @@ class Program:
         scaled /= scaled.max(axis=0)
         value = np.array([worth.get(name, 0.0) for _, name in self._ends]) * self._unit[: len(self._ends)] @ scaled
         equations, targets = self._equations(fixed, -scaled)
-        limits = sparse.hstack([self._loads, sparse.csr_array((len(self._lost), len(mixes)))])
+        limits = _beside(self._loads, np.zeros((len(self._lost), len(mixes))))
         costs = np.append(np.zeros(len(self._rates)), -value / value.max())
-        solved = linprog(costs, limits, np.maximum(0, 1 - self._lost) + _TINY * bool(fixed), equations, targets)
+        solved = _minimise(costs, limits, np.maximum(0, 1 - self._lost) + _TINY * bool(fixed), equations, targets)
         if solved.x is None:
             return None
         return {name: float(solved.x[at] * self._unit[at]) for at, (_, name) in enumerate(self._ends)}
@@ -59,8 +59,8 @@ class Program:
         costs, ceilings = np.append(np.zeros(len(self._rates)), 1), np.zeros(len(self._lost))
         rows, rates = np.flatnonzero(open_rows), np.zeros(len(self._rates))
         for _ in range(rounds):
-            limits = sparse.hstack([self._loads[rows], -1.0 * open_rows[rows, None]])
-            solved = linprog(costs, limits, (ceilings - self._lost)[rows], equations, targets)
+            limits = _beside(self._loads[rows], -1.0 * open_rows[rows, None])
+            solved = _minimise(costs, limits, (ceilings - self._lost)[rows], equations, targets)
             if solved.x is None:
                 break
             rates = solved.x[:-1]
@@ -72,15 +72,26 @@ class Program:
 
     def _equations(self, volumes: Volumes, further: Floats) -> tuple[sparse.csr_array, Floats]:
         """The balances, and each end product's releases. `further` holds the columns of any more unknowns."""
-        ends = sparse.eye_array(len(self._ends), len(self._rates))
-        beside = sparse.csr_array((self._balances.shape[0], further.shape[1]))
-        equations = sparse.vstack([sparse.hstack([ends, further]), sparse.hstack([self._balances, beside])])
+        ends = _beside(sparse.eye_array(len(self._ends), len(self._rates), format="csr"), further)
+        balances = _beside(self._balances, np.zeros((self._balances.shape[0], further.shape[1])))
+        equations = sparse.vstack([ends, balances])
         return sparse.csr_array(equations), np.append(self._scaled(volumes), np.zeros(self._balances.shape[0]))
 
     def _scaled(self, volumes: Volumes) -> Floats:
-        return np.array([volumes.get(name, 0.0) for _, name in self._ends]) / self._unit[: len(self._ends)]
+        return np.asarray([volumes.get(name, 0.0) for _, name in self._ends] / self._unit[: len(self._ends)])
 
     def _matrix(self, sums: Sequence[Mapping[Rate, float]]) -> sparse.csr_array:
         entries = [(row, self._column[rate], factor) for row, each in enumerate(sums) for rate, factor in each.items()]
         rows, columns, factors = np.array(entries).reshape(-1, 3).T
         return sparse.csr_array((factors, (rows.astype(int), columns.astype(int))), shape=(len(sums), len(self._rates)))
+
+
+def _beside(matrix: sparse.csr_array, columns: Floats) -> sparse.csr_array:
+    return sparse.csr_array(sparse.hstack([matrix, sparse.csr_array(columns)]))
+
+
+def _minimise(
+    costs: Floats, limits: sparse.csr_array, most: Floats, equations: sparse.csr_array, targets: Floats
+) -> OptimizeResult:
+    solved: OptimizeResult = linprog(costs, limits, most, equations, targets)  # type: ignore[call-overload]
+    return solved
