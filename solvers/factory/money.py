@@ -44,14 +44,12 @@ def design_figures(plant: Plant) -> dict[str, float | None]:
     }
 
 
-def money_figures(plant: Plant, figures: Mapping[str, Floats]) -> dict[str, Floats | float | None]:
+def money_figures(plant: Plant, figures: Mapping[str, Floats]) -> dict[str, Floats]:
     """A design's figures, and from what a run measured its running cost and returns.
 
     People cost their working time, busy or not. Parts cost their product's `holding_cost` in process and in stock.
     """
     found: dict[str, Floats | float | None] = {**design_figures(plant)}
-    if "throughput" not in figures:
-        return found
     unit, prices = SECONDS.get(plant.description.time_unit), plant.description.economics
     running = np.zeros_like(figures["throughput"])
     for crew in plant.crews.values() if unit else ():
@@ -67,4 +65,4 @@ def money_figures(plant: Plant, figures: Mapping[str, Floats]) -> dict[str, Floa
         # Throughput is for calendar time, so hours that a calendar has already taken out must not go a second time.
         paid = prices.model_copy(update={"operating_time": None}) if plant.has_calendar else prices
         found |= paid.returns(figures["throughput"], design_figures(plant)["investment"] or 0.0, running, year)
-    return found
+    return {name: each + np.zeros_like(running) for name, each in found.items() if each is not None}

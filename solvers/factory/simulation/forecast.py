@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.core.answers.caution import Caution
-from solvers.core.answers.result import Answer, Estimate
+from solvers.core.answers.result import Answer, Estimate, known
 from solvers.core.answers.wording import counted, listed
 from solvers.core.arrays import Floats
 from solvers.core.declaration.settings import Request
@@ -15,6 +15,7 @@ from solvers.core.errors import TooLargeError
 from solvers.core.notation.keys import key
 from solvers.core.simulation.driver import FIRST_REPLICATIONS, Simulator, simulate
 from solvers.core.simulation.streams import Replication
+from solvers.factory.money import design_figures
 from solvers.factory.plant import Plant
 from solvers.factory.simulation.quantiles import sample_quantile
 from solvers.factory.simulation.readings import Readings
@@ -54,7 +55,7 @@ def simulate_forecast(readings: Readings, request: Request) -> Answer:
     runs = counted(answer.diagnostics["replications"] * passes, "time")
     return replace(
         answer,
-        metrics={**answer.metrics, **dict(_safe_finishes(plant, answer, ends))},
+        metrics={**answer.metrics, **dict(_safe_finishes(plant, answer, ends)), **known(design_figures(plant))},
         accuracy=f"Simulated {runs} from the start; each ± is a 95% confidence interval.",
         warnings=(*answer.warnings, *_warnings(plant, request, answer)),
     )

@@ -17,6 +17,7 @@ from solvers.core.simulation.driver import Simulator, simulate
 from solvers.core.simulation.recurrences import Recurrence, breakdowns
 from solvers.core.simulation.statistics import difference
 from solvers.core.simulation.streams import Replication
+from solvers.factory.money import money_figures
 from solvers.factory.plant import Plant
 from solvers.factory.simulation.overload import backlog, check_for_overload, grows_evenly, passage_time, play_on
 from solvers.factory.simulation.readings import LOTS_AFTER, LOTS_BEFORE, Readings, lots_in_hand
@@ -80,7 +81,10 @@ def _replicate(readings: Readings, replication: Replication) -> Floats:
 
 
 def _measure(readings: Readings, observations: Floats) -> dict[str, Floats]:
-    return readings.measure(observations) | {LOTS_BEFORE: observations[-2], LOTS_AFTER: observations[-1]}
+    figures = readings.measure(observations)
+    return (
+        figures | money_figures(readings.plant, figures) | {LOTS_BEFORE: observations[-2], LOTS_AFTER: observations[-1]}
+    )
 
 
 def _pilot(readings: Readings, most_events: int) -> Pilot:
