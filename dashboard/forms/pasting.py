@@ -12,7 +12,7 @@ from pipelines.tables.cells import after_numbers, decimal_mark, leading_numbers,
 from pipelines.tables.headers import slots_for, split_header
 from pipelines.tables.matching import is_numeric
 from pipelines.tables.options import AmbiguousError
-from pipelines.tables.totals import find_totals
+from pipelines.tables.totals import COUNTS, Figures, find_totals
 from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError
 from solvers.core.notation.numbers import number_in
@@ -50,7 +50,9 @@ def without_totals(block: Sequence[list[str]], columns: Sequence[Column]) -> tup
         column.name: pl.Series([row[at] or None for row in block], dtype=pl.String) for at, column in enumerate(columns)
     }
     numeric = [column.name for column in columns if is_numeric(column.field.shape)]
-    totals = find_totals(cells, numeric, columns[0].name, "point").sure
+    times = [column.name for column in columns if column.name in numeric and column.about.unit.time > 0]
+    counts = [column.name for column in columns if column.steps in COUNTS]
+    totals = find_totals(cells, columns[0].name, Figures(numeric, times, counts, "point")).sure
     notes = [f"Row {at + 1} ({block[at][0] or 'no name'}) sums up other rows, so it is left out." for at in totals]
     return [row for at, row in enumerate(block) if at not in totals], notes
 

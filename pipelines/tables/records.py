@@ -17,7 +17,7 @@ from pipelines.tables.matching import PERIODS, assign, is_numeric, orders_rows, 
 from pipelines.tables.nesting import Builder, Column
 from pipelines.tables.options import Layout
 from pipelines.tables.reading import Table, naming, read_table
-from pipelines.tables.totals import Figures, find_totals
+from pipelines.tables.totals import COUNTS, Figures, find_totals
 from solvers.core.declaration.shapes import Shape, tidy
 from solvers.core.errors import InputError, quoted, unknown
 
@@ -100,7 +100,7 @@ def _without_totals(table: Table, item: Shape, given: Mapping[str, str | None]) 
     slots = assign(table, item, given)
     numeric = [header for header, (slot, _) in slots.items() if is_numeric(slot.shape)]
     names = next((header for header, (slot, _) in slots.items() if slot.steps == ("name",)), None)
-    counts = [header for header in numeric if slots[header][0].steps in (("machines",), ("people",))]
+    counts = [header for header in numeric if slots[header][0].steps in COUNTS]
     times = [header for header in numeric if slots[header][0].unit.time > 0]
     sure, doubtful = find_totals(table.columns, names, Figures(numeric, times, counts, table.decimal_mark(numeric)))
 

@@ -16,6 +16,8 @@ _TOTALS = {
 _STATISTICS = {"average", "avg", "mean", "max", "maximum", "min", "minimum", "mittelwert", "durchschnitt", "moyenne"}
 _QUALIFIERS = {"grand", "sub", "line", "plant", "all", "of", "the", "stations", "general", "time", "cycle", "linie"}
 _LAST_ROWS = 5
+# The fields that count machines or people.
+COUNTS = (("machines",), ("people",))
 
 
 class Totals(NamedTuple):

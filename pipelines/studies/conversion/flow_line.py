@@ -73,6 +73,8 @@ def _losses(line: FlowLine) -> Iterator[str]:
     for station in line.stations:
         if station.slips:
             yield f"{station.name} does not slip out of control: its bad spells, and the stops for them, are left out."
+        if station.machines > 1 and (station.setup_time or station.setup_times):
+            yield f"At {station.name}, a part takes a free machine that needs no setup. In the line it took any."
         if station.rework:
             yield f"A part that {station.name} repeats joins the back of its queue, where it kept the machine before."
     if any(station.quality and station.quality.good_share < 1 for station in line.stations):

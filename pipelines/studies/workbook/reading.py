@@ -8,6 +8,7 @@ from pipelines.studies.tables import READING
 from pipelines.studies.workbook.sheets import Row, Sheets
 from pipelines.tables.cells import words_of
 from solvers.core.answers.wording import listed
+from solvers.core.declaration.fields import with_default_names
 from solvers.core.declaration.shapes import Shape
 from solvers.core.errors import InputError, quoted, unknown
 from solvers.core.notation.numbers import number_in
@@ -151,13 +152,14 @@ def _step_called(text: str, routing: list[Row]) -> Row | None:
 
 def _finished(routing: list[Row]) -> list[Row]:
     """The steps with their own names, by which a branch then goes to one that it gave by number."""
-    names: list[str] = []
-    for position, step in enumerate(routing, start=1):
-        station = step["station"] if isinstance(step.get("station"), str) else None
-        name = step.get("label") or station or f"Step {step.get('number', position)}"
-        repeats = (f"{name} {visit}" if visit > 1 else name for visit in range(1, len(routing) + 1))
-        names.append(next(each for each in repeats if each not in names))
-        step["name"] = names[-1]
+    stations = [step["station"] if isinstance(step.get("station"), str) else None for step in routing]
+    defaults = [
+        step.get("label") or station or f"Step {step.get('number', position)}"
+        for position, (step, station) in enumerate(zip(routing, stations, strict=True), start=1)
+    ]
+    names = with_default_names([None] * len(routing), defaults)
+    for step, name in zip(routing, names, strict=True):
+        step["name"] = name
     for branch in (branch for step in routing for branch in step.get("next", ())):
         if branch.get("step") not in names and (target := _step_called(branch.get("step", ""), routing)):
             branch["step"] = target["name"]

@@ -3,9 +3,10 @@
 A field is `Annotated[TYPE, About(...)]`. Validation, the JSON Schema, forms and the field reference all read that.
 """
 
+import itertools
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -45,7 +46,8 @@ class About:
 
     `advanced` keeps it out of a newcomer's way. `refers_to` names the scenario's list, such as "stations", whose
     names this field uses: as its text, as a mapping's keys, or as the names of its own records. Where a name may come
-    from any of several lists, it is a tuple of them.
+    from any of several lists, it is a tuple of them. A `name` that may be left out says in `named_after` which field
+    of its record then gives it.
     """
 
     label: str
@@ -53,6 +55,7 @@ class About:
     unit: Unit = PLAIN
     advanced: bool = False
     refers_to: str | tuple[str, ...] = ()
+    named_after: str | None = None
 
     @property
     def referred(self) -> tuple[str, ...]:
@@ -102,6 +105,17 @@ def _time(value: object, info: ValidationInfo) -> float:
 
 def _rate(value: object, info: ValidationInfo) -> float:
     return read_rate(value, time_unit_of(info))
+
+
+def with_default_names(names: Sequence[str | None], defaults: Sequence[object]) -> list[str | None]:
+    """Each missing name becomes its default, if that is text. A repeat is numbered: Lathe 2."""
+    taken, filled = set(names), []
+    for name, default in zip(names, defaults, strict=True):
+        if name is None and isinstance(default, str):
+            repeats = (f"{default} {number}" if number > 1 else default for number in itertools.count(1))
+            taken.add(name := next(each for each in repeats if each not in taken))
+        filled.append(name)
+    return filled
 
 
 def _distinct(records: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -3,9 +3,10 @@
 In a list, `[Press]` picks by name, `[2]` by position from 1 where no name matches, and `[*]` picks every entry.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from solvers.core.declaration.fields import with_default_names
 from solvers.core.declaration.shapes import Declared, Shape
 from solvers.core.declaration.vocabulary import unknown_field
 from solvers.core.errors import InputError, unknown
@@ -93,8 +94,9 @@ def _change(data: Data, root: Shape, path: str, change: Callable[[tuple[Step, ..
                 mapping[name] = visit(mapping.get(name), shape.item, (*done, Entry(name)), None)
             return mapping
         entries = list(node) if isinstance(node, list | tuple) else []
-        for index in _picked_entries(entries, wanted, names if "name" in shape.item.fields else None, done):
-            label = _name_of(entries[index]) or str(index + 1)
+        present = entry_names(entries, shape.item)
+        for index in _picked_entries(entries, present, wanted, names if "name" in shape.item.fields else None, done):
+            label = present[index] or str(index + 1)
             entries[index] = visit(entries[index], shape.item, (*done, Entry(label)), None)
         return entries
 
@@ -110,6 +112,15 @@ def _as_record(node: Any, shape: Shape, wanted: str) -> Data:
     if shape.random and wanted == "cv" and isinstance(node, Mapping) and node.get("dist") == "exponential":
         return {"mean": node.get("mean"), "cv": 1.0}
     return node if isinstance(node, Mapping) else {}
+
+
+def entry_names(entries: Sequence[object], item: Shape) -> list[str | None]:
+    """What a path calls each entry of a list."""
+    names = [_name_of(entry) for entry in entries]
+    if "name" not in item.fields or not (source := item.fields["name"].about.named_after):
+        return names
+    given = [entry.get(source) if isinstance(entry, Mapping) else None for entry in entries]
+    return with_default_names(names, [each[0] if isinstance(each, list) and len(each) == 1 else each for each in given])
 
 
 def _name_of(entry: Any) -> str | None:
@@ -131,10 +142,9 @@ def _picked_keys(mapping: Data, wanted: str | None, allowed: list[str] | None) -
 
 
 def _picked_entries(
-    entries: list[Any], wanted: str | None, allowed: list[str] | None, done: tuple[Step, ...]
+    entries: list[Any], present: list[str | None], wanted: str | None, allowed: list[str] | None, done: tuple[Step, ...]
 ) -> list[int]:
     """Positions in `entries`, which gains a record for an allowed name that it lacks."""
-    present = [_name_of(entry) for entry in entries]
     for name in allowed or ():
         if name not in present and wanted in (None, name):
             entries.append({"name": name})

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from functools import cached_property
+from itertools import pairwise
 
 from solvers.core.declaration.calendars import Calendar, Span, without
 from solvers.core.notation.dates import WEEK_SECONDS
@@ -53,7 +54,8 @@ class Hours:
 
     def overrun(self, longest: float) -> float:
         """The most that an automatic machine processes while closed, by starting a lot just before each closing."""
-        return sum(min(end - start, longest) for start, end in without([(0, self._length)], self._open)) / self._length
+        gaps = [start - end for (_, end), (start, _) in pairwise([*self._open, (self._open[0][0] + self._length, 0)])]
+        return sum(min(gap, longest) for gap in gaps) / self._length
 
     def with_any_of(self, calendars: Iterable[Calendar | None]) -> float:
         """The working time in which one of these calendars is open too."""

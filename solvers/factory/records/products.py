@@ -1,7 +1,6 @@
 """Products, and the steps of their routings."""
 
 import math
-from itertools import count
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -20,6 +19,7 @@ from solvers.core.declaration.fields import (
     Share,
     Time,
     Unlimited,
+    with_default_names,
 )
 from solvers.core.declaration.random_fields import DurationOrZero
 from solvers.core.declaration.shapes import ByShape
@@ -70,7 +70,9 @@ class Conveyor(Record):
 
 
 class Step(Record):
-    name: Annotated[Name | None, About("Name", "By default its station's. A repeat is numbered: Lathe 2.")] = None
+    name: Annotated[
+        Name | None, About("Name", "By default its station's. A repeat is numbered: Lathe 2.", named_after="station")
+    ] = None
     station: Annotated[
         NameOrNames,
         About(
@@ -163,20 +165,15 @@ class Step(Record):
 
 def _name_steps(routing: tuple[Step, ...]) -> tuple[Step, ...]:
     """Write in the default names, so that a path can name any step."""
-    taken = {step.name for step in routing}
-    named = []
-    for number, step in enumerate(routing, start=1):
-        if step.name is None:
-            if len(step.stations) != 1:
-                has = "several stations" if step.stations else "no station"
-                raise InputError(f"has {has}, so it needs a name. Give it a 'name', or one 'station'.", key("", number))
-            repeats = (f"{step.stations[0]} {visit}" if visit > 1 else step.stations[0] for visit in count(1))
-            step = step.model_copy(update={"name": next(name for name in repeats if name not in taken)})
-            taken.add(step.name)
-        if step.name == "done":
+    defaults = [step.stations[0] if len(step.stations) == 1 else None for step in routing]
+    names = with_default_names([step.name for step in routing], defaults)
+    for number, (step, name) in enumerate(zip(routing, names, strict=True), start=1):
+        if name is None:
+            has = "several stations" if step.stations else "no station"
+            raise InputError(f"has {has}, so it needs a name. Give it a 'name', or one 'station'.", key("", number))
+        if name == "done":
             raise InputError("cannot be called 'done', which means the end. Give it another name.", key("", number))
-        named.append(step)
-    return tuple(named)
+    return tuple(step.model_copy(update={"name": name}) for step, name in zip(routing, names, strict=True))
 
 
 class Demand(Record):

@@ -54,7 +54,9 @@ def test_components_crews_and_carriers_are_charged():
     result = capacity(
         [{"name": "Build", "crew": "Hands"}, {"name": "Mould", "automatic": True, "crew": "Hands"}],
         product(step("Build", 4, needs=[{"product": "Seal", "quantity": 3}]), demand={"rate": 0.1}),
-        product(step("Mould", 2, handling_time=5, travel_time=6, carrier="Truck"), name="Seal", lot_size=10, store=30),
+        product(
+            step("Mould", 2, handling_time=5, travel_time=6, carrier="Truck"), name="Seal", lot_size=10, wip_limit=30
+        ),
         crews=[{"name": "Hands"}, {"name": "Truck", "walk_time": 4}],
     )
     loads = [result[f"load[{name}]"] for name in ("Build", "Mould", "Hands", "Truck")]

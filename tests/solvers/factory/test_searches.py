@@ -2,6 +2,7 @@
 
 import pytest
 
+import linewright
 from solvers.core.errors import InputError
 from tests.solvers.factory.test_capacity import WEEKDAYS, plant, product, step
 from tests.support import assert_agree, exponential, solve
@@ -88,3 +89,9 @@ def test_an_oven_with_time_to_spare_should_not_wait():
 def test_a_search_with_no_end_or_no_choice_is_refused(over, goal, message):
     with pytest.raises(InputError, match=message):
         search(plant(["A"], product(step("A", 1))), over, maximize=goal)
+
+
+def test_a_path_names_a_step_by_its_station():
+    twice = plant(["A"], product(step("A", 1), step("A", 1)))
+    study = {"scenario": twice, "method": "capacity", "vary": {"products[Part].routing[A 2].process_time": [1, 3]}}
+    assert linewright.solve(study)["throughput"].to_list() == pytest.approx([1 / 2, 1 / 4])
