@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.forms.form import Form, key_of
 from dashboard.text import markdown
-from pipelines.studies.converting import can_convert, in_time_unit
+from pipelines.studies.time_units import can_convert, in_time_unit
 from solvers.core.answers.wording import in_words
 from solvers.core.notation.units import TIME_WORDS
 

@@ -1,10 +1,10 @@
 import pytest
 
-from pipelines.studies.converting import can_convert, in_time_unit
 from pipelines.studies.gallery import examples
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.inputs import inputs_of
 from pipelines.studies.study import Study
+from pipelines.studies.time_units import can_convert, in_time_unit
 from solvers.core.notation.units import time_factor
 from solvers.registry import get_model
 

@@ -11,8 +11,8 @@ from dashboard.forms.form import Form
 from dashboard.forms.sheet import Edit
 from dashboard.forms.table import Table
 from pipelines.files.plain_data import parse
-from pipelines.studies.converting import in_time_unit
 from pipelines.studies.inputs import inputs_of
+from pipelines.studies.time_units import in_time_unit
 from solvers.core.declaration.fields import About, Count, Record, Time
 from solvers.core.declaration.shapes import ByShape, shape_of
 from solvers.registry import get_model
