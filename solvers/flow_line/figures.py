@@ -1,20 +1,24 @@
 """The metrics and remarks that every method derives in the same way from what it has found."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
+from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
 from solvers.flow_line.capacity import bottleneck, capacities
 from solvers.flow_line.scenario import FlowLine
 
+# A number or, from a simulation, an array of them. A metric that is None is left out of the result.
+Value = float | Floats
+LineFigures = dict[str, Value | None]
 
-def by_station(line: FlowLine, **metrics: Sequence[Any]) -> dict[str, Any]:
+
+def by_station(line: FlowLine, **metrics: Iterable[Value | None]) -> LineFigures:
     """Keys such as `blocked[Press]` for values in the stations' order; a shorter list stops early."""
     return {
         key(name, station.name): value
@@ -28,12 +32,14 @@ def independent_yield(line: FlowLine) -> float:
     return math.prod(station.quality.good_share for station in line.stations if station.quality)
 
 
-def line_figures(line: FlowLine, throughput: Any, wip: Any = None, good_throughput: Any = None) -> dict[str, Any]:
-    """The whole line's metrics. The arguments are numbers or, from a simulation, arrays of them."""
+def line_figures(
+    line: FlowLine, throughput: Value, wip: Value | None = None, good_throughput: Value | None = None
+) -> LineFigures:
+    """The whole line's metrics."""
     good = throughput * independent_yield(line) if good_throughput is None else good_throughput
     unspoiled = independent_yield(line) if good_throughput is None else np.divide(good, throughput)
     rates, mix = capacities(line), line.product_mix
-    figures = {
+    figures: LineFigures = {
         "throughput": throughput,
         "good_throughput": good,
         "yield": unspoiled * math.prod(1 - station.scrap for station in line.stations),
@@ -59,12 +65,12 @@ def investment(line: FlowLine) -> float:
     return total
 
 
-def _money(line: FlowLine, throughput: Any, good: Any) -> Mapping[str, Any]:
+def _money(line: FlowLine, throughput: Value, good: Value) -> LineFigures:
     spent, prices = investment(line), line.economics
     if not spent and not prices:
         return {}
-    figures = {"investment": spent, "productivity_index": throughput / spent if spent else None}
-    return {**figures, **(prices.returns(good, spent) if prices else {})}
+    figures: LineFigures = {"investment": spent, "productivity_index": throughput / spent if spent else None}
+    return {**figures, **(prices.returns(np.asarray(good), spent) if prices else {})}
 
 
 def overflow_warning(name: str) -> Caution:

@@ -1,12 +1,10 @@
 """What a mixed line reports."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers.core.answers.display import Bars
 from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
-from solvers.core.arrays import Floats
+from solvers.core.arrays import Figures, Floats
 from solvers.core.notation.keys import key
 from solvers.core.notation.units import PARTS, PARTS_RATE, PLACES, SHARE
 from solvers.mixed_line.cycle import BLOCKED, DOWN, MAKING, STARVED
@@ -42,7 +40,7 @@ CHARTS = (
 )
 
 
-def flow_metrics(line: MixedLine, made: Floats, levels: Floats) -> dict[str, Any]:
+def flow_metrics(line: MixedLine, made: Floats, levels: Floats) -> Figures:
     """From each product's parts a cycle, and each lane's mean level."""
     names, total = [product.name for product in line.products], made.sum(axis=0)
     lanes = [key("buffer_level", station.name, name) for station in line.stations[:-1] for name in names]
@@ -52,14 +50,14 @@ def flow_metrics(line: MixedLine, made: Floats, levels: Floats) -> dict[str, Any
         "throughput": total / line.cycle_time,
         **{key("throughput", name): rate / line.cycle_time for name, rate in zip(names, made, strict=True)},
         **{key("output_share", name): share for name, share in zip(names, shares, strict=True)},
-        "mix_error": np.max(gaps, axis=0) if gaps else None,
+        **({"mix_error": np.max(gaps, axis=0)} if gaps else {}),
         "wip": levels.sum(axis=0),
         "total_buffer": sum(map(sum, line.lanes)),
         **dict(zip(lanes, levels, strict=True)),
     }
 
 
-def measure(line: MixedLine, seen: Floats) -> dict[str, Any]:
+def measure(line: MixedLine, seen: Floats) -> Figures:
     """From the two tallies of `Plant.blank_tallies`, joined and taken as means."""
     count, kinds = len(line.stations), MAKING + len(line.products)
     cycles = seen[: count * kinds].reshape(count, kinds, *seen.shape[1:])

@@ -120,7 +120,7 @@ def _from_python(kind: _BundleType, bundle: ir.Value, unboxing: _UnboxContext) -
 class _MemberTyping(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> types.Type | None:
+    def generic_resolve(self, bundle: _BundleType, name: str) -> types.Type | None:  # type: ignore[override]
         return bundle.members.get(name)
 
 

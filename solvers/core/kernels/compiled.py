@@ -7,7 +7,7 @@ The user waits while a kernel compiles, so these rules keep that to seconds:
 - An `inlined` or `nested` function is compiled again at each place that calls it. Call a large one from one place, and
   make what is rare `lean`, with records and single arrays as its arguments.
 - A tuple of arrays is passed as seven numbers for each array. That is free where the function is `nested`, and slow to
-  compile and to run where it is not.
+  compile and to run where it is not. An engine with dozens of arrays should pass a `Bundle`.
 - numba compiles each NumPy function that a kernel uses (`np.zeros`, `.sum()`, assigning to a slice), which takes from
   a tenth of a second to several. Make the arrays in Python and write the loop.
 - Code behind `if argument is not None` is left out when `None` is passed. That spares most plants the rare features.

@@ -14,7 +14,7 @@ Every analytic method for fluid is built on this.
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -185,16 +185,14 @@ def _lasting_modes(slope: Floats, count: int) -> tuple[Floats, Floats]:
 
 def _schur(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     """The real Schur form, its vectors, and the eigenvalues' real parts."""
-    lapack: Any = scipy.linalg.lapack
-    form, _, growth, _, vectors, _, failed = lapack.dgees(lambda real, imaginary: False, matrix)
+    form, _, growth, _, vectors, _, failed = scipy.linalg.lapack.dgees(lambda real, imaginary: False, matrix)
     _require_success(failed)
     return form, vectors, growth
 
 
 def _subspace(form: Floats, vectors: Floats, chosen: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """A basis of the chosen eigenvalues' invariant subspace, and what the matrix does within it."""
-    lapack: Any = scipy.linalg.lapack
-    form, vectors, _, _, count, _, _, failed = lapack.dtrsen(chosen, form, vectors, job="N")
+    form, vectors, _, _, count, _, _, failed = scipy.linalg.lapack.dtrsen(chosen, form, vectors, job="N")
     _require_success(failed)
     return vectors[:, :count], form[:count, :count]
 
@@ -220,8 +218,7 @@ def _exponentials(matrix: Floats) -> Floats:
 
 
 def _solved(matrix: Floats, right: Floats) -> Floats:
-    lapack: Any = scipy.linalg.lapack
-    _, _, solution, failed = lapack.dgesv(matrix, right)
+    _, _, solution, failed = scipy.linalg.lapack.dgesv(matrix, right)
     _require_success(failed)
     return np.asarray(solution)
 

@@ -20,7 +20,7 @@ from solvers.core.markov.stationary import stationary
 from solvers.core.probability.distributions import Distribution
 from solvers.core.probability.phases import phase_objection, phases
 from solvers.flow_line.features import Feature, has, unsupported
-from solvers.flow_line.figures import by_station, line_figures, with_findings
+from solvers.flow_line.figures import LineFigures, by_station, line_figures, with_findings
 from solvers.flow_line.parts import chain
 from solvers.flow_line.parts.release import sequence_of, starting_places
 from solvers.flow_line.scenario import FlowLine
@@ -158,7 +158,7 @@ def _first_state(line: FlowLine, plant: chain.Plant) -> States:
     return state
 
 
-def _figures(line: FlowLine, plant: chain.Plant, states: States, chances: Floats) -> dict[str, float]:
+def _figures(line: FlowLine, plant: chain.Plant, states: States, chances: Floats) -> LineFigures:
     machines, queues = np.split(states[:, : line.total_machines + len(line.stations)], [line.total_machines], axis=1)
     up, holds = machines & chain.MODE_MASK == 0, machines >> chain.HOLDS
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.flow_line.capacity import timetable_length
 from solvers.flow_line.features import has
-from solvers.flow_line.figures import by_station, line_figures
+from solvers.flow_line.figures import LineFigures, by_station, line_figures
 from solvers.flow_line.scenario import FlowLine
 from solvers.flow_line.simulation import snapshot
 
@@ -65,7 +65,7 @@ def observe(line: FlowLine, running: Running, events: float, run: Replication) -
     return np.append(read_at(end) - opening, shifts) / run.horizon
 
 
-def measure(line: FlowLine, overflowing: Collection[str], means: Floats) -> dict[str, Any]:
+def measure(line: FlowLine, overflowing: Collection[str], means: Floats) -> LineFigures:
     totals = means[: snapshot.LINE_COLUMNS] / means[snapshot.ELAPSED]
     stations = means[snapshot.LINE_COLUMNS : -_SHIFT_COLUMNS].reshape(len(line.stations), snapshot.STATION_COLUMNS, -1)
     machine_time = stations[:, : snapshot.STATES].sum(axis=1)
