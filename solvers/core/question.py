@@ -9,8 +9,8 @@ from typing import Generic
 from solvers.core.answers.result import Result
 from solvers.core.declaration.settings import Goal, Simulation
 from solvers.core.fingerprint import fingerprint
-from solvers.core.methods.checking import checked
-from solvers.core.methods.evaluation import evaluate, request_for
+from solvers.core.methods.checking import evaluate_and_check
+from solvers.core.methods.evaluation import request_for
 from solvers.core.methods.method import S
 from solvers.core.model import Model
 from solvers.core.search.optimize import optimize
@@ -38,5 +38,4 @@ class Question(Generic[S]):
         request = request_for(self.model, self.scenario, self.simulation, self.goal, *self.objectives)
         if self.goal:
             return optimize(self.model, self.scenario, self.method, request, self.goal)
-        result = evaluate(self.model, self.scenario, self.method, request)
-        return checked(self.model, self.scenario, result, request)
+        return evaluate_and_check(self.model, self.scenario, self.method, request)

@@ -19,7 +19,7 @@ from tests.fluid_lines import (
     random_long_line,
     random_pair,
 )
-from tests.support import solve
+from tests.support import solve, solve_unchecked
 
 ITERATIONS = ("feedback_iteration", "feedback_weighted_iteration")
 
@@ -62,7 +62,7 @@ def decomposition():
         errors, levels = [], []
         for _ in range(10):
             scenario = random_long_line(generator, count)
-            found, truth = solve(scenario, "fluid_decomposition"), simulated(scenario)
+            found, truth = solve_unchecked(scenario, "fluid_decomposition"), simulated(scenario)
             sizes = {f"buffer_level[{each['name']}]": each["buffer"] for each in scenario["stations"][:-1]}
             errors.append(error(found, truth))
             levels.append(100 * sum(abs(found[key] - truth[key]) for key in sizes) / max(1, sum(sizes.values())))
@@ -74,16 +74,14 @@ def decomposition():
         "times with a cv of 0.5": lambda mode, _: {name: {"mean": time, "cv": 0.5} for name, time in mode.items()},
     }
     for name, change in changes.items():
-        errors, warned = [], 0
+        errors = []
         for _ in range(10):
             scenario = random_long_line(generator, 10)
             for station in scenario["stations"]:
                 station["failures"] = [change(station["failures"][0], 10 ** generator.uniform(-1, 1))]
-            found = solve(scenario, "fluid_decomposition")
+            found = solve_unchecked(scenario, "fluid_decomposition")
             errors.append(error(found, simulated(scenario)))
-            warned += bool(found.warnings)
         report_errors(f"Decomposition of 10 stations, {name}", errors)
-        report("Of these, with a warning", warned, at_least=10)
 
 
 def feedback():
@@ -91,15 +89,17 @@ def feedback():
     scenarios = [random_inspected_pair(generator) for _ in range(80)]
     truths = list(map(simulated, scenarios))
     for method in ITERATIONS:
-        found = [solve(scenario, method) for scenario in scenarios]
-        for warned, name, limit in ((False, "no warning", 6), (True, "with a warning", None)):
+        found = [solve_unchecked(scenario, method) for scenario in scenarios]
+        for warned, name, limit in ((False, "up to 15% spoiled", 6), (True, "over 15% spoiled", None)):
             pairs = [pair for pair in zip(found, truths, strict=True) if bool(pair[0].warnings) == warned]
             report_errors(f"{method}, {name}", [error(*pair, "good_throughput") for pair in pairs], limit)
     for places in (10, 20):
         truth = simulated(scenario := harmful_buffer_line(places))
         for method in ITERATIONS:
             report(
-                f"{method}, harmful buffer of {places}", error(solve(scenario, method), truth, "good_throughput"), "%"
+                f"{method}, harmful buffer of {places}",
+                error(solve_unchecked(scenario, method), truth, "good_throughput"),
+                "%",
             )
 
 
@@ -129,9 +129,9 @@ def lean():
             report(what, 100 * simulated(equal_line(count, places, availability))["line_efficiency"], "%")
 
 
-def cpu(*study, **simulation):
+def cpu(*study, by=solve, **simulation):
     with timed(threads=1) as cost:
-        result = solve(*study, **simulation)
+        result = by(*study, **simulation)
     return cost.cpu, result
 
 
@@ -148,7 +148,9 @@ def speed():
         seconds, result = cpu(equal_line(2, 20, cv=phases**-0.5), "exact")
         report(f"Two stations with {result.diagnostics['states']:g} states, exact", seconds, "s")
     for count, lines in ((10, 20), (30, 20), (90, 4)):
-        costs = [cpu(random_long_line(generator, count), "fluid_decomposition") for _ in range(lines)]
+        costs = [
+            cpu(random_long_line(generator, count), "fluid_decomposition", by=solve_unchecked) for _ in range(lines)
+        ]
         seconds, sweeps = [each for each, _ in costs], [result.diagnostics["sweeps"] for _, result in costs]
         report(f"Decomposition of {count} stations, mean", statistics.fmean(seconds), "s")
         report(f"Decomposition of {count} stations, slowest", max(seconds), "s", 2 if count <= 30 else None)

@@ -107,7 +107,7 @@ def experiment(priced):
         shop = generated(*setting, seed)
         paper = solve(shop, "simulation", cheapest("three_phase"), **BRIEF)
         network = solve(timetabled(shop, paper), "queueing_network")
-        note(f"network's cost error, {'warned' if network.warnings else 'not warned'}", excess(network, paper))
+        note("network's cost error", excess(network, paper))
         note("setup share", 100 * paper["setup_share"])
         note("lowest fill rate less its target", 100 * (paper["min_fill_rate"] - setting[3]))
         if priced:
@@ -170,7 +170,7 @@ def searches():
 
 
 def limits():
-    """The queueing network against simulation, on either side of each of its warnings."""
+    """The queueing network against simulation, where it is close and where it is poor."""
     for what, options in {
         "plant-like shops": {},
         "lots of about 15 units": {"volume": 0.1},

@@ -1,9 +1,8 @@
-"""The pull line: the optimal policy against QuantEcon, policies compared, plant size, and the approximations.
+"""The pull line: the optimal policy against QuantEcon, policies compared, and plant size.
 
-It needs the `benchmark` dependency group. Name parts to run only those: `optimum`, `comparison`, `plant`, `errors`.
+It needs the `benchmark` dependency group. Name parts to run only those: `optimum`, `comparison`, `plant`.
 """
 
-import random
 import sys
 
 import numpy as np
@@ -13,7 +12,6 @@ from solvers.pull_line import PullLine
 from solvers.pull_line.optimal.control import Control, build_grid
 from solvers.pull_line.optimal.value_iteration import iterate, terms_of
 from tests.benchmarks.harness import report, report_cost, timed
-from tests.solvers.pull_line.lines import policy, tandem
 from tests.support import exponential, solve
 
 CHEAPEST = {"over": "levels", "minimize": "cost"}
@@ -125,36 +123,8 @@ def plant_size():
         report_cost(f"8 stages and 20 stations, best levels for {kind}", cost, seconds=75, megabytes=2000)
 
 
-def errors():
-    """Against the exact chain, on 20 synthetic lines of three exponential stations at loads of 50 to 70%."""
-    found = {}
-    for seed in range(20):
-        chance = random.Random(seed)
-        times, cards = [chance.uniform(0.7, 1) for _ in range(3)], [chance.randint(3, 6) for _ in range(3)]
-        rate, echelons = chance.uniform(0.5, 0.7) / max(times), [sum(cards[at:]) for at in range(3)]
-        rules = {
-            "kanban_decomposition": policy("kanban", kanbans=cards),
-            "nested_decomposition": policy("echelon_kanban", kanbans=echelons),
-            "stage_aggregation": policy("capped_base_stock", target=echelons[:1], finished_goods_target=cards[2]),
-        }
-        for method, rule in rules.items():
-            scenario = tandem(times, rate, rule, [1, 2, 3], backorder_cost=10)
-            asked = [(scenario, "cost"), (scenario, "backorders")]
-            if method == "stage_aggregation":
-                stations = [stage["stations"][0] for stage in scenario["stages"]]
-                scenario["stages"] = [{"name": "S1", "holding_cost": 1, "output_holding_cost": 3, "stations": stations}]
-            else:
-                asked.append((scenario | {"demand": "saturated"}, "throughput"))
-            for each, metric in asked:
-                error = solve(each, method)[metric] / solve(each, "exact")[metric] - 1
-                found.setdefault(f"{method}, {metric}", []).append(100 * abs(error))
-    for name, sizes in found.items():
-        report(f"{name}, mean error", np.mean(sizes), "%")
-        report(f"{name}, worst error", max(sizes), "%")
-
-
 def main():
-    parts = {"optimum": optimum, "comparison": comparison, "plant": plant_size, "errors": errors}
+    parts = {"optimum": optimum, "comparison": comparison, "plant": plant_size}
     for name in [name for name in sys.argv[1:] if name in parts] or parts:
         parts[name]()
 

@@ -40,7 +40,7 @@ def speed():
 
 
 def is_warned(result):
-    return any("approximation" in warning for warning in result.warnings)
+    return any(warning.code == "weak_method" for warning in result.warnings)
 
 
 def accuracy():

@@ -94,11 +94,30 @@ class Check:
         return self.was_long_enough and all(gap.is_close for gap in self.gaps)
 
 
-def checked(model: Evaluable[S], scenario: S, result: Result, request: Request) -> Result:
-    """The result with what a short simulation says of it, if it is an approximation."""
+def evaluate_and_check(model: Evaluable[S], scenario: S, method_name: str, request: Request) -> Result:
+    """A final answer. An approximation's comes with what a short simulation says of it."""
+    try:
+        result = evaluate(model, scenario, method_name, request)
+    except UnstableError:
+        is_approximate = method_name != "auto" and model.method(method_name).kind == "approximation"
+        if is_approximate and _keeps_up(model, scenario, request):
+            raise RefusalError(
+                f"The method '{method_name}' underrates this plant: it finds that the plant cannot keep up, and a "
+                "short simulation finds that it can. Use 'simulation'."
+            ) from None
+        raise
     if result.kind != "approximation":
         return result
     return with_check(model, scenario, result, run_check(model, scenario, result, request))
+
+
+def _keeps_up(model: Evaluable[S], scenario: S, request: Request) -> bool:
+    """A model's simulation refuses a plant that is overloaded."""
+    try:
+        evaluate(model, scenario, "simulation", short_run(request, BUDGETS[0]))
+    except RefusalError:
+        return False
+    return True
 
 
 def short_run(request: Request, budget: int) -> Request:

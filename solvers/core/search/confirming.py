@@ -40,8 +40,14 @@ def confirmed(problem: Problem[S], design: Design, result: Result) -> Result:
     result = with_check(model, scenario, result, check)
     if as_chosen != scenario:
         check = run_check(model, as_chosen, result, problem.request)
-    if check.simulated is None or not check.was_long_enough or not result.feasible:
+    if check.simulated is None or not check.was_long_enough:
         return result
+    if not result.feasible:
+        if not problem.judge(design, check.simulated).feasible:
+            return result
+        figures = listed(_said(problem, check.simulated, key) for key in list(problem.goal.subject_to)[:_MOST_NAMED])
+        said = f"This design may only seem to miss its limits. In a short simulation it meets them: {figures}."
+        return replace(result, warnings=(*result.warnings, Caution("far_off", f"{said} Use the method 'simulation'.")))
     warnings = list(_doubts_on_limits(problem, check.simulated))
     if all(each.code != "target_missed" for each in result.warnings):
         # The scenario may hold targets of its own.

@@ -21,7 +21,7 @@ KANBAN_DECOMPOSITION = Method(
     "kanban_decomposition",
     "Kanban decomposition",
     "approximation",
-    "Kanban on a line of any length, in milliseconds.",
+    "A quick estimate for kanban on a line of any length.",
     solve,
     objection,
     "Di Mascolo, Frein and Dallery 1996",

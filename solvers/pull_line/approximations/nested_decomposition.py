@@ -22,7 +22,7 @@ NESTED_DECOMPOSITION = Method(
     "nested_decomposition",
     "Nested decomposition",
     "approximation",
-    "Echelon kanban or CONWIP on a line of any length, in milliseconds.",
+    "A quick estimate for echelon kanban or CONWIP on a line of any length. It is low where times are steady.",
     solve,
     objection,
     "Koukoumialos and Liberopoulos 2005",

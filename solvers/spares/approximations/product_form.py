@@ -137,7 +137,7 @@ PRODUCT_FORM = Method(
     "product_form",
     "Product form",
     "approximation",
-    "A close approximation that takes milliseconds for dozens of bases. It needs exponential lives and repairs.",
+    "A close approximation that is quick for dozens of bases. It needs exponential lives and repairs.",
     _solve,
     lambda fleet: not_exponential(fleet) or too_large(fleet),
     "Spanjers, van Ommeren and Zijm (2005), solved by convolution",

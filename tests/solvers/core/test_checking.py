@@ -5,6 +5,7 @@ import random
 import pytest
 
 from solvers.core.answers.result import Estimate
+from solvers.core.errors import RefusalError, UnstableError
 from solvers.core.methods import checking
 from solvers.core.methods.checking import Gap
 from tests.fluid_lines import fluid
@@ -133,3 +134,17 @@ def test_a_design_from_an_approximation_that_is_exact_stands():
     # With exponential times, n cards on 5 stations make n / (n + 4).
     result = solve(conwip(1), "nested_decomposition", fewest_cards(0.68))
     assert (result.chosen, result.feasible, result.warnings) == ({"policy.wip_cap": 9}, True, ())
+
+
+def test_a_limit_that_only_the_approximation_misses_is_said_to_be_met():
+    goal = fewest_cards(0.9) | {"bounds": {"policy.wip_cap": {"max": 12}}}
+    result = solve(conwip(0.25), "nested_decomposition", goal)
+    assert not result.feasible
+    assert "it meets them: throughput is 0.9" in result.warnings[-1]
+
+
+def test_a_line_is_called_overloaded_only_if_simulation_agrees():
+    with pytest.raises(RefusalError, match="underrates this plant"):
+        solve(conwip(0.25, wip_cap=7) | {"demand": {"rate": 0.82}}, "nested_decomposition")
+    with pytest.raises(UnstableError):
+        solve(conwip(0.25, wip_cap=3) | {"demand": {"rate": 0.82}}, "nested_decomposition")
