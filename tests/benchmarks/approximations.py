@@ -81,16 +81,16 @@ def reference(model, scenario, result):
 
 
 def measure(draw, methods, count):
-    """A plant that a method or the simulation refuses is drawn again."""
+    """A plant that a method or the simulation refuses is drawn again. Each check has its own random numbers."""
     records, draws = {method: Record() for method in methods}, random.Random(draw.__name__)
-    while len(records[methods[0]].strains) < count:
+    while (done := len(records[methods[0]].strains)) < count:
         results, seconds = {}, {}
         try:
             scenario = draw(draws)
             model = get_model(scenario["model"])
             for method in methods:
                 began = time.process_time()
-                results[method] = solve(scenario, method)
+                results[method] = solve(scenario, method, seed=done)
                 seconds[method] = time.process_time() - began
             truth = reference(model, scenario, results[methods[0]])
         except RefusalError:
@@ -102,10 +102,10 @@ def measure(draw, methods, count):
 
 
 def show(method, record):
-    print(f"\n{method}, {len(record.strains)} plants. Mean and worst error in percent:")
+    print(f"\n{method}, {len(record.strains)} plants. Mean, median and worst error in percent:")
     for name, errors in record.errors.items():
         if max(errors) > 1e-6:
-            print(f"  {name}: {np.mean(errors):.1f} ({max(errors):.1f})")
+            print(f"  {name}: {np.mean(errors):.1f}, {np.median(errors):.1f}, {max(errors):.1f}")
     strains, warned = np.array(record.strains), np.array([bool(codes) for codes in record.codes])
     close = strains < 0.5
     report(f"{method}, past a tolerance", (strains >= 1).sum())

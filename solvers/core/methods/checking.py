@@ -3,11 +3,13 @@
 A figure is judged if its metric declares a tolerance or the question names it. With `gap` its distance from the
 simulated value and `noise` that value's half-width, both as shares of the value, it is
 
-    close     if gap + 1.5 noise < tolerance,
-    far off   if gap - noise > 0.7 tolerance.
+    close     if gap + k noise < tolerance,
+    far off   if gap - k noise > 0.7 tolerance.
 
 Between 0.7 and 1 times the tolerance either verdict will do, so enough events always reach one. While there is none,
-the simulation is repeated with eight times the events, up to a fixed number. The approximation's values are kept.
+the simulation is repeated with eight times the events, up to a fixed number. The margin k is wider for the
+shorter runs: one that happens to miss the rare long backlog understates both the figure and its noise. The
+approximation's values are kept.
 """
 
 import math
@@ -30,7 +32,8 @@ _FEWEST_TIMES_LONGER = 4
 _REPLICATIONS = 10
 # So fine that a run's length comes from its budget.
 _PRECISION = 0.001
-_HALF_WIDTHS_CLEAR = 1.5
+# The margin of each run, in half-widths. The longest that the study's budget allows takes the last.
+_MARGINS = (4.0, 2.5, 1.3)
 # As shares of the tolerance: a gap that earns a warning, and one that silences the method's own doubts.
 _FAR, _NEAR = 0.7, 0.5
 _MOST_NAMED = 3
@@ -45,6 +48,7 @@ class Gap:
     simulated: Estimate
     tolerance: float
     floor: float
+    margin: float
 
     @property
     def name(self) -> str:
@@ -60,11 +64,11 @@ class Gap:
 
     @property
     def is_close(self) -> bool:
-        return self.size + _HALF_WIDTHS_CLEAR * self.noise < self.tolerance
+        return self.size + self.margin * self.noise < self.tolerance
 
     @property
     def is_far(self) -> bool:
-        return not self.is_close and self.size - self.noise > _FAR * self.tolerance
+        return not self.is_close and self.size - self.margin * self.noise > _FAR * self.tolerance
 
     def _as_share(self, difference: float) -> float:
         if difference <= self.floor:
@@ -131,7 +135,8 @@ def run_check(model: Evaluable[S], scenario: S, result: Result, request: Request
     """Simulate until every figure has a verdict or one is far off, and each limit is clearly met or missed."""
     most = min(BUDGETS[-1], request.simulation.max_events)
     shorter = None
-    for budget in (*(each for each in BUDGETS if _FEWEST_TIMES_LONGER * each <= most), most):
+    early = [stage for stage in zip(BUDGETS, _MARGINS, strict=True) if _FEWEST_TIMES_LONGER * stage[0] <= most]
+    for budget, margin in (*early, (most, _MARGINS[-1])):
         run = short_run(request, budget)
         try:
             simulated = evaluate(model, scenario, "simulation", run)
@@ -140,7 +145,7 @@ def run_check(model: Evaluable[S], scenario: S, result: Result, request: Request
         codes = {warning.code for warning in simulated.warnings}
         if "not_settled" in codes and budget == most and shorter:
             simulated, codes = _allowing_for_drift(simulated, shorter), codes - {"not_settled"}
-        gaps = [gap for gap in _gaps(model, result, simulated) if _is_judged(model, gap.key, request)]
+        gaps = [gap for gap in _gaps(model, result, simulated, margin) if _is_judged(model, gap.key, request)]
         gaps.sort(key=lambda gap: -gap.size / gap.tolerance)
         check = Check(run, simulated, tuple(gaps), was_long_enough=not codes & {"not_settled", "not_sampled"})
         if (check.passed or check.far_off) and not _limits_need_more(simulated, request):
@@ -185,12 +190,13 @@ def _is_judged(model: Evaluable[S], key: str, request: Request) -> bool:
     return model.metric(key).tolerance is not None or key in request.named
 
 
-def _gaps(model: Evaluable[S], result: Result, simulated: Result) -> Iterator[Gap]:
+def _gaps(model: Evaluable[S], result: Result, simulated: Result, margin: float) -> Iterator[Gap]:
     """One for each figure that the simulation measured, such as the output, and not merely added up from the plant."""
     for key, estimate in result.metrics.items():
         if key in simulated.metrics and simulated.metrics[key].half_width is not None:
             metric = model.metric(key)
-            yield Gap(key, estimate.value, simulated.metrics[key], metric.tolerance or LEVEL_TOLERANCE, metric.floor)
+            tolerance = metric.tolerance or LEVEL_TOLERANCE
+            yield Gap(key, estimate.value, simulated.metrics[key], tolerance, metric.floor, margin)
 
 
 def _distinct(gaps: Iterable[Gap]) -> list[Gap]:
@@ -241,9 +247,7 @@ def _warning(model: Evaluable[S], time_unit: str, check: Check) -> Caution:
 
 def _rough_figures(model: Evaluable[S], time_unit: str, result: Result, simulated: Result) -> tuple[str, ...]:
     """A note of the whole plant's other figures that are far off. They decide nothing here, so it is no warning."""
-    rough = [
-        gap for gap in _gaps(model, result, simulated) if gap.size - gap.noise > gap.tolerance and gap.key == gap.name
-    ]
+    rough = [gap for gap in _gaps(model, result, simulated, _MARGINS[1]) if gap.is_far and gap.key == gap.name]
     if not rough:
         return ()
     return (f"Some other figures are rough. In a short simulation, {_compared(model, time_unit, rough)}.",)

@@ -1,6 +1,7 @@
 """An approximation that is far off says so, and one that is close says nothing."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -109,7 +110,7 @@ def test_a_long_line_is_confirmed_although_no_quick_run_is_sure_to_settle():
     ],
 )
 def test_a_verdict_allows_for_the_noise(approximate, half_width, verdict):
-    gap = Gap("throughput", approximate, Estimate(1.0, half_width), 0.08, 0.0)
+    gap = Gap("throughput", approximate, Estimate(1.0, half_width), 0.08, floor=0.0, margin=1.3)
     assert (gap.is_close, gap.is_far) == verdict
 
 
@@ -148,3 +149,16 @@ def test_a_line_is_called_overloaded_only_if_simulation_agrees():
         solve(conwip(0.25, wip_cap=7) | {"demand": {"rate": 0.82}}, "nested_decomposition")
     with pytest.raises(UnstableError):
         solve(conwip(0.25, wip_cap=3) | {"demand": {"rate": 0.82}}, "nested_decomposition")
+
+
+def test_a_lucky_first_run_decides_only_if_it_is_very_clear(monkeypatch):
+    scenario, evaluate = conwip(0.25, wip_cap=7), checking.evaluate
+    own = solve_unchecked(scenario, "nested_decomposition")
+    lucky = replace(own, metrics={"throughput": Estimate(own["throughput"], 0.03 * own["throughput"])})
+
+    def first_run_is_lucky(model, line, method, request):
+        is_first = method == "simulation" and request.simulation.max_events == checking.BUDGETS[0]
+        return lucky if is_first else evaluate(model, line, method, request)
+
+    monkeypatch.setattr(checking, "evaluate", first_run_is_lucky)
+    assert codes(solve(scenario, "nested_decomposition")) == ["far_off"]
