@@ -33,6 +33,14 @@ def test_the_quick_answer_follows_an_edit_and_says_how_it_was_found():
     assert "from a short simulation" in words(page)
 
 
+def test_the_quick_answer_warns_of_an_approximation_that_is_far_off():
+    breakdowns = {"process_time": 1, "failures": [{"mtbf": 90, "mttr": 10}]}
+    scenario = {"model": "flow_line", "stations": [{"name": name, **breakdowns} for name in ("Saw", "Mill", "Drill")]}
+    page = open_draft(line() | {"scenario": scenario, "method": "cox2_decomposition"})
+    # With no buffers the line makes 1 / (1 + 3 / 9).
+    assert "In a short simulation, throughput is 0.7" in words(page)
+
+
 def test_a_wrong_value_is_marked_and_survives_a_page_switch_and_a_reload():
     page = open_draft(line())
     drawn(page.text_input(key=MEAN).set_value("1,5"))

@@ -107,7 +107,7 @@ def _better_design(problem: Problem[S], design: Design, request: Request) -> Cau
             kept = ", and the limits are still met" if goal.subject_to else ""
             return Caution(
                 "better_design",
-                "A short simulation finds a better design than the approximation chose. With "
+                "A short simulation finds a better design than this one. With "
                 f"{_changes(problem, design, rival.design)}, {_said(problem, theirs, goal.objective)} against "
                 f"{before}{kept}. Search with the method 'simulation'.",
                 goal.objective,
