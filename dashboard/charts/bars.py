@@ -54,6 +54,9 @@ def metric_bars(model: Model[Any], bars: Bars, metrics: Mapping[str, Estimate], 
             **style.hover(said),
         )
     figure.update_traces(textangle=0, textfont_size=11, insidetextanchor="middle" if bars.stacked else "start")
+    # A crew that is busy an eighth of the time must not fill the chart. Small shares keep a scale of their own.
+    if unit.share and 0.05 < max(metrics[key].value for keys in series.values() for key in keys.values()) <= 1:
+        figure.update_xaxes(autorangeoptions_include=[0, 100])
     if bars.stacked and unit.share:
         figure.update_traces(texttemplate="%{x:.0f}%", textposition="inside")
     return figure.update_layout(uniformtext={"minsize": 11, "mode": "hide" if bars.stacked else "show"})

@@ -24,7 +24,8 @@ def draw(plot: Plot) -> Data:
     for axis in ("xaxis", "yaxis"):
         title = figure["layout"][axis]["title"]
         name, bracket, unit = title["text"].rpartition(" (")
-        parts = (name, f"({unit}") if bracket and len(title["text"]) > _TITLE_WIDTH else (title["text"],)
+        two_lines = bracket and len(title["text"]) > _TITLE_WIDTH and len(name) <= _LONGEST_TITLE_LINE
+        parts = (name, f"({unit}") if two_lines else (title["text"],)
         title["text"] = "<br>".join(line for part in parts for line in _wrapped(part))
     return figure
 

@@ -188,7 +188,7 @@ def _through(link: Link, chain: Sequence[Box], columns: Sequence[list[Box]]) -> 
     if fans_out and gathers:
         # Neither end is its own, so it goes on the curve.
         points = [point for point in points if point != (x1 - BEND, y0)]
-        caption_at = (x0 + 0.35 * (x1 - x0), y0 + 0.22 * (y1 - y0) - 5)
+        caption_at = (x0 + (0.28 if y1 < y0 else 0.5) * (x1 - x0), y0 + 0.22 * (y1 - y0) - 5)
     del points[-2]
     return Route(link, tuple(points), True, caption_at)
 

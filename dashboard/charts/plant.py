@@ -102,7 +102,11 @@ def _gap(drawing: Drawing) -> float:
 
 def _lines(node: Node, figure: str) -> list[Line]:
     def wrapped(text: str, most: int) -> list[str]:
-        return textwrap.wrap(text, 22 if node.shape == "machine" else 18, max_lines=most, placeholder="…")
+        """A short list breaks at its commas."""
+        width, items = 22 if node.shape == "machine" else 18, text.split(", ")
+        if len(text) > width and len(items) <= most and max(map(len, items)) <= width:
+            return [f"{item}," for item in items[:-1]] + items[-1:]
+        return textwrap.wrap(text, width, max_lines=most, placeholder="…")
 
     label = (_LABEL, 600) if node.shape == "machine" else (_SMALL, 600)
     return [

@@ -85,7 +85,8 @@ class Dimension:
 
     def at(self, step: str) -> str:
         """A step inside a sentence: "Press's buffer at 6 places"."""
-        return step if self.named(step) == step else f"{self.phrase} at {self.said(step)}"
+        joint = " " if step.startswith("×") else " at "
+        return step if self.named(step) == step else f"{self.phrase}{joint}{self.said(step)}"
 
     def where(self, position: Position) -> str:
         """As `at`, for the plant that was solved. Where the position names no alternative, exceptions are listed."""

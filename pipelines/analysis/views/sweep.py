@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pipelines.analysis.evidence.dimensions import Dimension, Position
 from pipelines.analysis.evidence.results import Cell
 from pipelines.analysis.judging.measure import Shown, number
-from pipelines.analysis.judging.ranking import is_real
+from pipelines.analysis.judging.ranking import is_noisy, is_real, joint_confidence
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import YARDSTICK, Analysis, troubles
 from solvers.core.answers.result import Estimate
@@ -89,7 +89,8 @@ class Sweep(Analysis):
 
     def _sentence(self, spots: Sequence[Spot]) -> str:
         solved = [(spot.position, spot.estimate) for spot in spots if spot.estimate]
-        worst, *_, best = sorted(solved * 2, key=lambda pair: pair[1].value, reverse=self.measure.better == "lower")
+        order = sorted(solved, key=lambda pair: pair[1].value, reverse=self.measure.better == "lower")
+        worst, best = order[0], order[-1]
         extreme = "lowest" if self.measure.better == "lower" else "highest"
         where = listed(each.where(best[0]) for each in self.plotted)
         peak = f"{extreme} with {where}: {self.measure.said(best[1])}"
@@ -97,6 +98,8 @@ class Sweep(Analysis):
             return f"{self.measure.label} has one usable figure, with {where}: {self.measure.said(best[1])}."
         if not is_real(difference(best[1], worst[1]), best[1].value):
             return f"{self.measure.label} stays at about {self.measure.said(best[1])} throughout."
+        lead = difference(best[1], order[-2][1], joint_confidence(len(solved) - 1))
+        peak += ", which noise cannot tell from the next" * (is_noisy(lead) and not is_real(lead, best[1].value))
         line = [(spot.position, spot.estimate) for spot in spots[: len(self.across.steps)] if spot.estimate]
         if self.view.heat_map or not self.across.numbers or len(line) < 2 or self.across.replaced(line[0][0]):
             return f"{self.measure.label} is {peak}. At the other extreme it is {number(worst[1])}."

@@ -74,6 +74,13 @@ def test_every_kind_of_view_says_when_results_are_missing(kind, sections):
     assert found(kind, cut_short(run, range(len(run.grid) - 1))).sentence.startswith("Provisional, with only")
 
 
+def test_a_sweeps_peak_says_when_noise_cannot_tell_it_from_others():
+    short = {"method": "simulation", "simulation": {"horizon": 200, "replications": 5}}
+    run = solved(line(weld=1.0, vary={BUFFER: [0, 5]}, alternatives=ALTERNATIVES, **short))
+    assert ", which noise cannot tell from " in found("sweep", run).sentence
+    assert "noise" not in found("sweep", solved(line(vary={BUFFER: [0, 5]}, alternatives=ALTERNATIVES))).sentence
+
+
 def test_a_result_is_credited_to_the_value_that_its_alternative_sets():
     run, best = solved(line(**BIG, objectives={"throughput": "max", "wip": "min"})), f"{throughput(buffer=30):.4g}"
     sweep, frontier = found("sweep", run), found("frontier", run)
