@@ -13,7 +13,7 @@ scenario:
     - {name: Saw, automatic: true, crew: Operators}
     - {name: Lathe, automatic: true, crew: Operators, queue: 1}
     - name: Mill
-      automatic: true               # it needs a person only for handling
+      automatic: true               # it needs a person only to load and unload
       crew: Operators
       queue: 1
       failures: [{name: Tool break, mtbf: 3 h, mttr: 6}]
@@ -23,10 +23,10 @@ scenario:
   products:
     - name: Shaft
       routing:
-        - {station: Saw, handling_time: {mean: 10 s, cv: 0.2}, process_time: 30 s}
-        - {station: Lathe, handling_time: {mean: 14 s, cv: 0.2}, process_time: 42 s}
-        - {station: Mill, handling_time: {mean: 14 s, cv: 0.2}, process_time: 50 s}
-        - {station: Drill, handling_time: {mean: 10 s, cv: 0.2}, process_time: 25 s}
+        - {station: Saw, handling_time: 6 s, unload_time: 4 s, process_time: 30 s}
+        - {station: Lathe, handling_time: 8 s, unload_time: 6 s, process_time: 42 s}
+        - {station: Mill, handling_time: 8 s, unload_time: 6 s, process_time: 50 s}
+        - {station: Drill, handling_time: 6 s, unload_time: 4 s, process_time: 25 s}
         - {station: Deburr, process_time: {mean: 28 s, cv: 0.3}}
         - {station: Gauge, process_time: {mean: 22 s, cv: 0.3}}
 vary:

@@ -59,7 +59,7 @@ class Program:
         costs, ceilings = np.append(np.zeros(len(self._rates)), 1), np.zeros(len(self._lost))
         rows, rates = np.flatnonzero(open_rows), np.zeros(len(self._rates))
         for _ in range(rounds):
-            limits = _beside(self._loads[rows], -1.0 * open_rows[rows, None])
+            limits = _beside(self._loads[rows], np.where(open_rows[rows, None], -1.0, 0.0))
             solved = _minimise(costs, limits, (ceilings - self._lost)[rows], equations, targets)
             if solved.x is None:
                 break

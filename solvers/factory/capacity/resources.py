@@ -187,8 +187,8 @@ class Resources:
     def _limit_work_in_process(self) -> None:
         """By Little's law, the parts in the plant are at least the releases times their time with no waiting."""
         plant = self.plant
-        limits = [(f"The limit on {each.name} in process", each.wip_limit, (each,)) for each in plant.products.values()]
-        limits.append(("The limit on work in process", plant.description.wip_limit, plant.end_products))
+        own = [(f"The limit on {each.name} in process", each.wip_limit, [each]) for each in plant.products.values()]
+        limits = [*own, ("The limit on work in process", plant.description.wip_limit, [*plant.end_products])]
         for name, limit, products in limits:
             if limit:
                 used = {release_of(product.name): self.flows[product.name].part_time for product in products}

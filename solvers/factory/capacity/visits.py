@@ -50,8 +50,8 @@ def flow_of(plant: Plant, product: Product) -> Flow:
     surviving = np.array([1 - operation.step.scrap for operation in operations])
     first, identity = np.eye(1, len(states))[0], sparse.eye_array(len(states))
     unscrapped = splu((identity - sparse.diags_array(np.ceil(surviving)) @ moves).T.tocsc()).solve(first)
-    solver = splu((identity - sparse.diags_array(surviving) @ moves).T.tocsc())
-    parts, finishing = solver.solve(first), solver.solve(surviving * done, trans="T")
+    system = identity - sparse.diags_array(surviving) @ moves
+    parts, finishing = splu(system.T.tocsc()).solve(first), splu(system.tocsc()).solve(surviving * done)
 
     visits, times = [], np.zeros(len(states))
     for index, (operation, (_, arriving)) in enumerate(zip(operations, states, strict=True)):
