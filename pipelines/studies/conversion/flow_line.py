@@ -41,7 +41,9 @@ def convert_line(line: FlowLine) -> Converted:
 
 def _station(line: FlowLine, written: list[dict[str, Any]], position: int) -> dict[str, Any]:
     station, old = line.stations[position], written[position]
-    new: dict[str, Any] = {name: old[name] for name in ("name", "machines", "setup_time", "machine_cost") if name in old}
+    new: dict[str, Any] = {
+        name: old[name] for name in ("name", "machines", "setup_time", "machine_cost") if name in old
+    }
     if position or line.pallets:
         places = line.stations[position - 1].places if position else 0
         new["queue"] = "unlimited" if places == math.inf else int(places)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from solvers.core.answers.wording import amount, figure
+from solvers.core.answers.wording import amount, figure, listed
 from solvers.core.arrays import Floats
 from solvers.core.errors import UnstableError
 from solvers.core.notation.keys import key
@@ -146,7 +146,7 @@ def _culprit(layout: Layout, run: Run, figures: dict[str, float]) -> tuple[str, 
         )
     if load(station) < 0.99:
         return station, f"{station}, the busiest station, loses {1 - load(station):.0%} of its time blocked or starved"
-    setups = figures[key("setting_up", station)]
-    return station, f"{station} cannot keep up" + (
-        f", with {setups:.0%} of its time in setups" if setups > 0.005 else ""
-    )
+    losses = {"in setups": "setting_up", "waiting for its crew": "awaiting_crew"}
+    shares = {words: figures[key(metric, station)] for words, metric in losses.items()}
+    said = [f"{share:.0%} of its time {words}" for words, share in shares.items() if share > 0.005]
+    return station, f"{station} cannot keep up" + (f", with {listed(said)}" if said else "")
