@@ -24,10 +24,14 @@ _DECIMAL_COMMA = "Write decimals with a point, and put a space after each comma 
 _SPLIT_IN_JSON = re.compile(r"[\[,]\s*(\d+,\d+),\s+\d")
 # Word processors and web pages put these in place of spaces and quotes.
 _ODD_INDENT = re.compile(r"^[ \u00a0]+|(?<=[:,-])\u00a0", re.MULTILINE)
+# As copied from a manual or a chat.
+_FENCED = re.compile(r"```\w*\r?\n(.*)```\s*", re.DOTALL)
 _CURLY_QUOTED = re.compile(r"[“„‘].*[”“’]")
 
 
 def parse(text: str) -> Any:
+    if fenced := _FENCED.fullmatch(text):
+        text = f"\n{fenced[1]}"
     if text.lstrip().startswith("{"):
         try:
             return _parse_json(text)

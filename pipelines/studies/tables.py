@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from solvers.core.declaration.shapes import Shape
 from solvers.core.declaration.vocabulary import advice_on
-from solvers.core.errors import InputError, at, quoted, unknown
+from solvers.core.errors import Fault, InputError, at, quoted, unknown
 from solvers.core.notation.keys import key
 from solvers.registry import MODEL_NAMES, get_model
 
@@ -81,7 +81,11 @@ def _read(data: Mapping[str, Any], shape: Shape, folder: Path | None) -> list[An
     from solvers.core.declaration.validation import validate
 
     given = validate(TableFile, data)
-    records = read_records(file_content(folder / given.table), shape, given.table, given, given.columns)
+    try:
+        records = read_records(file_content(folder / given.table), shape, given.table, given, given.columns)
+    except InputError as error:
+        # A file's name is no step of the field's path.
+        raise InputError.of([Fault("", str(fault)) for fault in error.faults]) from None
     return accepted(records, shape.item or shape, given.table)
 
 

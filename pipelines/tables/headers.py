@@ -48,11 +48,18 @@ def split_header(header: str) -> tuple[str, str]:
         if "%" in text:
             return header[: note.start()], "%"
         if (unit := unit_in(text)) and (note[1] or len(text) > 1 or text.islower()):
-            return header[: note.start()], f"/{unit}" if re.search(r"/|\b(per|an?)\b", text) else unit
+            above, *below = re.split(r"/|\b(?:per|an?)\b", text)
+            return header[: note.start()], f"/{unit}" if below and not unit_in(above) else unit
     ending = re.search(r"(?:[ _](in|per))?[ _]([A-Za-z]{2,}|[sh])$", header)
     if ending and (unit := unit_in(ending[2])):
         return header[: ending.start()], f"/{unit}" if ending[1] == "per" else unit
     return (header.rstrip("% "), "%") if header.endswith("%") else (header, "")
+
+
+def remark_in(header: str) -> str:
+    """What a header has in brackets at its end, unless that is a unit."""
+    note = _NOTE.search(header)
+    return (note[1] or note[2] or "") if note and not split_header(header)[1] else ""
 
 
 def slots_for(header: str, shape: Shape) -> list[Slot]:

@@ -12,7 +12,7 @@ import polars as pl
 import yaml
 
 from pipelines.tables.cells import ERROR_CELL, after_numbers, leading_numbers, spelt_seconds, words_of
-from pipelines.tables.headers import EACH, KEY, Slot, options_of
+from pipelines.tables.headers import EACH, KEY, Slot, options_of, remark_in, split_header
 from pipelines.tables.matching import PERIODS, assign, is_numeric, orders_rows, slots_of
 from pipelines.tables.nesting import Builder, Column
 from pipelines.tables.options import Layout
@@ -54,9 +54,12 @@ def read_records(
     table = read_table(content, source, layout, lambda text: text in given or bool(slots_of(text, item)[0]))
     with naming(source):
         _check(table, given)
+        table, units = _without_units(table)
         table, notes = _without_totals(table, item, given)
         order = next((h for h in table.columns if h not in given and orders_rows(table, h, item)), None)
         slots = assign(table, item, {order: None, **given} if order else given)
+        slots = {header: (slot, units.get(header) or unit) for header, (slot, unit) in slots.items()}
+        notes += _unknown_units(slots)
         _refuse_error_cells(table, [*slots, *([order] if order else [])])
         mark = table.decimal_mark(header for header, (slot, _) in slots.items() if is_numeric(slot.shape))
         filled = [Column(h, slot.steps, _values(table.columns[h], slot, u, mark)) for h, (slot, u) in slots.items()]
@@ -96,6 +99,31 @@ def _refuse_error_cells(table: Table, headers: list[str]) -> None:
             )
 
 
+def _without_units(table: Table) -> tuple[Table, dict[str, str]]:
+    """The table less a row of units under its header, and those units by column."""
+    first = {header: (cells[0] or "").strip("()[] ") for header, cells in table.columns.items()}
+    units = {header: split_header(f"({text})")[1] for header, text in first.items() if len(words_of(text)) < 4}
+    if len(table.rows) < 2 or not any(units.values()) or any(re.search(r"\d", text) for text in first.values()):
+        return table, {}
+    # A row of names alone could be the first record, but not over a column of numbers.
+    if not any(unit and leading_numbers(table.columns[header], "point").count() for header, unit in units.items()):
+        return table, {}
+    return _only(table, pl.int_range(len(table.rows), eager=True) > 0), units
+
+
+def _unknown_units(slots: Mapping[str, tuple[Slot, str]]) -> list[str]:
+    return [
+        f"In {quoted(header)}, {quoted(remark)} is no unit of time, so bare numbers are taken in the study's own."
+        for header, (slot, unit) in slots.items()
+        if slot.unit.time and not unit and (remark := remark_in(header)) and f"={remark}" not in slot.steps
+    ]
+
+
+def _only(table: Table, kept: pl.Series) -> Table:
+    columns = {header: cells.filter(kept) for header, cells in table.columns.items()}
+    return replace(table, columns=columns, rows=table.rows.filter(kept), overlong=table.overlong.filter(kept))
+
+
 def _without_totals(table: Table, item: Shape, given: Mapping[str, str | None]) -> tuple[Table, list[str]]:
     slots = assign(table, item, given)
     numeric = [header for header, (slot, _) in slots.items() if is_numeric(slot.shape)]
@@ -111,9 +139,7 @@ def _without_totals(table: Table, item: Shape, given: Mapping[str, str | None]) 
     notes = [f"{row_at(each)} sums up other rows, so it is left out." for each in sure]
     notes += [f"{row_at(each)} is kept, but equals the sum of the rows above. If it is a total, remove it."
               for each in doubtful]  # fmt: skip
-    kept = ~pl.int_range(len(table.rows), eager=True).is_in(sure)
-    columns = {header: cells.filter(kept) for header, cells in table.columns.items()}
-    return replace(table, columns=columns, rows=table.rows.filter(kept), overlong=table.overlong.filter(kept)), notes
+    return _only(table, ~pl.int_range(len(table.rows), eager=True).is_in(sure)), notes
 
 
 def _shared_keys(columns: list[Column], item: Shape) -> list[Column]:

@@ -1,10 +1,12 @@
 """Study files as people write and save them."""
 
 import json
+import unicodedata
 
 import jsonschema
 import pytest
 
+import linewright
 from pipelines.cli import main
 from pipelines.files.plain_data import parse
 from pipelines.studies.file import parse_study, study_yaml
@@ -138,3 +140,10 @@ def test_solve_leads_with_the_answer(tmp_path, capsys):
     (tmp_path / "one.yaml").write_text(STUDY, encoding="utf-8")
     assert main(["solve", str(tmp_path / "one.yaml")]) == 0
     assert "parts a minute. On is the bottleneck." in capsys.readouterr().out.splitlines()[2]
+
+
+def test_a_study_reads_the_same_with_loose_accents_or_in_a_fence():
+    text = "scenario: {model: flow_line, stations: [{name: Säge, process_time: 1}]}\n"
+    text += 'vary: {"stations[Säge].machines": [2]}\n'
+    for saved in (text, unicodedata.normalize("NFD", text), f"```yaml\n{text}```\n"):
+        assert linewright.solve(parse_study(saved))["throughput"].to_list() == pytest.approx([2], rel=0.01)

@@ -3,6 +3,7 @@
 In a list, `[Press]` picks by name, `[2]` by position from 1 where no name matches, and `[*]` picks every entry.
 """
 
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -124,7 +125,8 @@ def entry_names(entries: Sequence[object], item: Shape) -> list[str | None]:
 
 
 def _name_of(entry: Any) -> str | None:
-    return str(entry["name"]) if isinstance(entry, Mapping) and entry.get("name") is not None else None
+    name = entry.get("name") if isinstance(entry, Mapping) else None
+    return None if name is None else unicodedata.normalize("NFC", str(name))
 
 
 def _names(data: Data, declared: Declared) -> list[str] | None:

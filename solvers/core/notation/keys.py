@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -37,6 +38,7 @@ def key(name: str, *entities: object) -> str:
 @lru_cache(maxsize=65536)
 def split_key(text: str) -> tuple[str, tuple[str, ...]]:
     """A metric's name and entities."""
+    text = _composed(text)
     name, bracket, _ = text.partition("[")
     if not bracket:
         return name.strip(), ()
@@ -48,6 +50,7 @@ def split_key(text: str) -> tuple[str, tuple[str, ...]]:
 
 @lru_cache(maxsize=65536)
 def split_path(text: str) -> tuple[Step, ...]:
+    text = _composed(text)
     steps: list[Step] = []
     at = 0
     while word := _WORD.match(text, at):
@@ -81,6 +84,11 @@ def covers(pattern: str, path: str) -> bool:
         step == other or (step == Entry(None) and isinstance(other, Entry))
         for step, other in zip(wanted, found, strict=True)
     )
+
+
+def _composed(text: str) -> str:
+    """Names are kept with their accents composed, however a file wrote them."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _bracketed(text: str, at: int) -> tuple[list[str | None], int]:

@@ -96,3 +96,19 @@ def test_the_terminal_says_what_was_read(tmp_path, capsys):
     said = capsys.readouterr().err
     assert "line.csv: read 'Station' as name, 'CT' as process_time." in said
     assert "line.csv: Row 4 (Total) sums up other rows" in said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Station,CT,Scrap\n,s,%\nSaw,20,2\n",
+        "Station,CT,Scrap\n-,[s],[%]\nSaw,20,2\n",
+        "Station,CT (sec/part),Scrap %\nSaw,20,2\n",
+    ],
+)
+def test_units_may_have_a_row_of_their_own_or_be_for_a_part(text):
+    assert read(text).entries == [{"name": "Saw", "process_time": "20 s", "scrap": 0.02}]
+
+
+def test_a_unit_that_is_no_time_is_not_passed_over():
+    assert "'cycles' is no unit of time" in read("Station,CT,MTBF (cycles),MTTR\nSaw,2,500,5\n").notes[0]
