@@ -11,7 +11,7 @@ The user waits while a kernel compiles, so these rules keep that to seconds:
 - numba compiles each NumPy function that a kernel uses (`np.zeros`, `.sum()`, assigning to a slice), which takes from
   a tenth of a second to several. Make the arrays in Python and write the loop.
 - Code behind `if argument is not None` is left out when `None` is passed. That spares most plants the rare features.
-- A function is compiled once for each combination of argument types, so do not pass it `int32` here and `int64` there.
+- A function is compiled once for each combination of argument types, so do not pass it a float here and an int there.
 """
 
 from collections.abc import Callable

@@ -45,10 +45,10 @@ class _Callee(CPUDispatcher):
     """A function as other kernels call it."""
 
     def get_call_template(self, args: _Arguments, kws: _Keywords) -> object:  # type: ignore[override]
-        """numba would compile `f(x, 0)` and `f(x, 1)` apart. LLVM folds such constants anyway."""
+        """numba would compile `f(x, 0)` and `f(x, 1)` apart, and again for an `Int32` field. One version serves all."""
         literals = (types.IntegerLiteral, types.BooleanLiteral)
-        plain = tuple(types.unliteral(each) if isinstance(each, literals) else each for each in args)
-        return super().get_call_template(plain, kws)
+        plain = (types.unliteral(each) if isinstance(each, literals) else each for each in args)
+        return super().get_call_template(tuple(types.int64 if each == types.int32 else each for each in plain), kws)
 
     def add_overload(self, cres: compiler.CompileResult) -> None:
         self.overloads[tuple(cres.signature.args)] = cres

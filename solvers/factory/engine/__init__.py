@@ -2,7 +2,8 @@
 
 `tables` says what never changes and `floor` what does. Each later file calls only into those before it:
 
-    tracing, lots, agenda    records, lanes, timers, and what is left to do at this instant
+    events, agenda           what is to happen: later, and at this instant
+    tracing, lots            the trace; the pool of lots, their lanes and their timers
     calls, machines          asking for people; what a machine does now
     places, gathering        waiting places, belts, and lots that join
     orders, moving           a lot's way into and out of the plant, and from step to step

@@ -1,4 +1,4 @@
-"""What is to happen: later, in the event list, and at this instant, on an agenda.
+"""What is left to do at this instant, and the small steps that all the rest shares.
 
 An agenda is a set of positions. It holds its size at 0 and then its members in falling order, so the last is the one
 that the scenario lists first. Whatever may let something go on puts it on its agenda, and `loop` works them off. So no
@@ -7,7 +7,6 @@ action calls the next, and the order within an instant is decided in one place.
 
 from solvers.core.arrays import Ints
 from solvers.core.kernels.compiled import inlined, lean
-from solvers.core.simulation.calendar import Calendar, schedule
 from solvers.core.simulation.sampling import draw
 from solvers.factory.engine.floor import Floor, Level
 from solvers.factory.engine.tables import NONE, ON_IDLE, Product, Step, Way
@@ -38,12 +37,6 @@ def _insert(agenda: Ints, member: int) -> None:
 def pop(agenda: Ints) -> int:
     agenda[0] -= 1
     return int(agenda[agenda[0] + 1])
-
-
-@inlined
-def expect(floor: Floor, slot: int, time: float) -> None:
-    """Set the time of a slot's next event."""
-    schedule(Calendar(floor.event_times, floor.event_slots), slot, time)
 
 
 @inlined

@@ -2,7 +2,8 @@
 
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
-from solvers.factory.engine.agenda import expect, mean_of, pop, source_of, time_from
+from solvers.factory.engine.agenda import mean_of, pop, source_of, time_from
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.calls import called_before, count_busy, set_free
 from solvers.factory.engine.floor import AT_WORK, CALL, IDLE, WALKING, Floor, Lane, Lot, Machine, Person
 from solvers.factory.engine.lots import unlink

@@ -7,7 +7,8 @@ back only where components, tools, unequal sizes or another station's rule can p
 
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
-from solvers.factory.engine.agenda import change, expect, mean_of, source_of, wake_product
+from solvers.factory.engine.agenda import change, mean_of, source_of, wake_product
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import IN_WORK, OUTSIDE, Floor, Lane, Lot, Machine
 from solvers.factory.engine.lots import came_before, stands_before, unlink
 from solvers.factory.engine.moving import may_leave
@@ -169,7 +170,7 @@ def _rank(floor: Floor, station: Station, machine: Machine, lot: Lot) -> float:
 @lean
 def _setup(floor: Floor, machine: Machine, step: Step) -> int:
     """The source of the setup that a step would need on a machine. Its very first lot needs none."""
-    if machine.family in (NONE, step.family):
+    if machine.family < 0 or machine.family == step.family:
         return NONE
     return source_of(floor, floor.plant.ways[floor.plant.options[_option(floor, machine, step)].setup], machine.family)
 

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.bundles import Bundle
-from solvers.core.kernels.structs import Struct, Structs
+from solvers.core.kernels.structs import Int32, Struct, Structs
 from solvers.core.simulation import machines
 from solvers.core.simulation.machines import FailureMode
 from solvers.core.simulation.sampling import Source
@@ -53,43 +56,43 @@ class Lot(Struct):
     lots that want a person wait in one lane.
     """
 
-    index: int
-    where: int
-    lane: int
-    ahead: int
-    behind: int
-    step: int  # the one that it is at, or bound for
-    size: int
-    priority: int
+    index: Int32
+    where: Int32
+    lane: Int32
+    ahead: Int32
+    behind: Int32
+    step: Int32  # the one that it is at, or bound for
+    size: Int32
+    priority: Int32
+    machine: Int32
+    fellow: Int32  # the next lot on that machine
+    queue: Int32  # in which it holds a place
+    origin: Int32  # the station at which it last stood
+    carrier: Int32  # a person
+    product: Int32
     rank: float  # with the next two, its place in a lane
     since: float  # when it arrived, finished or called
     ticket: int  # rises with the time at which it was sent
-    machine: int
-    fellow: int  # the next lot on that machine
-    queue: int  # in which it holds a place
-    origin: int  # the station at which it last stood
-    carrier: int  # a person
     tools: int
     deadline: float
-    product: int
-    order: int
+    order: Int32
+    gathered: Int32  # how many of its routing's gathering steps lie behind it
     has_order: bool  # of a forecast, or of its demand
     ordered: float
     released: float
     due: float
-    gathered: int  # how many of its routing's gathering steps lie behind it
     serial: int
 
 
 class Lane(Struct):
     """Lots in order, linked by `ahead` and `behind`."""
 
-    index: int
-    first: int
-    last: int
-    count: int
-    smallest: int  # bounds on the sizes of the lots that have arrived in it
-    largest: int
+    index: Int32
+    first: Int32
+    last: Int32
+    count: Int32
+    smallest: Int32  # bounds on the sizes of the lots that have arrived in it
+    largest: Int32
 
 
 class Timer(Struct):
@@ -97,40 +100,40 @@ class Timer(Struct):
 
     time: float
     ticket: int
-    lot: int
+    lot: Int32
     is_deadline: bool
 
 
 class Machine(machines.Machine):
     """`busy` is set while its work goes on, and `work_left` is of its present phase. Clocks are as of `since`."""
 
-    index: int
-    station: int
-    slot: int
-    ledger: int  # where its station's row of `time_spent` begins
-    phase: int
-    activity: int
-    event: int
     due: float
-    closed: bool  # by its calendar
-    on_route: bool  # a crew that walks a route serves it
-    freezes: int  # the stops by the clock that are under way
-    stopped_at: float  # when the last of those two began
-    pace: int
-    load: int  # the first of its lots
-    step: int  # of the leading lot
-    parts: int  # of the leading lot
-    setup: int  # the source of the setup that these lots need
-    family: int
-    run: int  # lots since the family changed
-    pool: int  # whom the present phase needs, and how many
-    hands: int
-    helper: int  # the first of the people who are here or on their way
-    help_at: float  # when the last of them is here
     parts_made: int
     chore_at: int  # the least of its chores' `chores_due`
-    first_chore: int
-    last_chore: int
+    help_at: float  # when the last of its helpers is here
+    index: Int32
+    station: Int32
+    slot: Int32
+    ledger: Int32  # where its station's row of `time_spent` begins
+    phase: Int32
+    activity: Int32
+    event: Int32
+    closed: bool  # by its calendar
+    on_route: bool  # a crew that walks a route serves it
+    freezes: Int32  # the stops by the clock that are under way
+    pace: Int32
+    load: Int32  # the first of its lots
+    step: Int32  # of the leading lot
+    parts: Int32  # of the leading lot
+    setup: Int32  # the source of the setup that these lots need
+    family: Int32
+    pool: Int32  # whom the present phase needs, and how many
+    hands: Int32
+    helper: Int32  # the first of the people who are here or on their way
+    run: int  # lots since the family changed
+    stopped_at: float  # when it was last closed or frozen
+    first_chore: Int32
+    last_chore: Int32
 
 
 class Post(Struct):
@@ -167,14 +170,14 @@ class Gathering(Struct):
 
 
 class Person(Struct):
-    index: int
-    crew: int
-    doing: int
-    station: int  # where they are, or are going
-    machine: int
-    fellow: int  # the next helper of that machine
-    slot: int  # the rest is for those who walk a route
-    stop: int
+    index: Int32
+    crew: Int32
+    doing: Int32
+    station: Int32  # where they are, or are going
+    machine: Int32
+    fellow: Int32  # the next helper of that machine
+    slot: Int32  # the rest is for those who walk a route
+    stop: Int32
     has_served: bool
 
 
@@ -280,12 +283,12 @@ class Floor(Bundle):
     plant: Tables
     clock: Clock
     event_times: Floats
-    event_slots: Ints
+    event_tree: Ints
     timers: Structs[Timer]
     lots: Structs[Lot]
     lanes: Structs[Lane]
     machines: Structs[Machine]
-    is_free: Ints  # by machine
+    is_free: NDArray[np.bool_]  # by machine
     posts: Structs[Post]
     queues: Structs[Level]
     wip: Structs[Level]

@@ -15,7 +15,8 @@ is followed by that stage. All state is in the floor, so the kernel can return b
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import stop
-from solvers.factory.engine.agenda import add, change, expect, pop, wake_station
+from solvers.factory.engine.agenda import add, change, pop, wake_station
+from solvers.factory.engine.events import expect, first_slot
 from solvers.factory.engine.calls import count_busy, dismiss
 from solvers.factory.engine.crews import reach_stop, serve_oldest_call
 from solvers.factory.engine.dispatch import start_next_lot
@@ -58,7 +59,8 @@ def run(floor: Floor) -> int:
     if not clock.opened:
         _open_plant(floor)
     while clock.events < clock.pause_at:
-        time = min(floor.event_times[1], floor.timers[0].time)
+        slot = first_slot(floor)
+        time = min(floor.event_times[slot], floor.timers[0].time)
         if time > clock.edge:
             if _act(floor):
                 continue
@@ -73,7 +75,7 @@ def run(floor: Floor) -> int:
         if floor.timers[0].time <= clock.edge:
             _handle_timer(floor)
         else:
-            _handle_event(floor, floor.event_slots[1])
+            _handle_event(floor, slot)
     return PAUSED
 
 

@@ -2,6 +2,7 @@
 
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
+from solvers.factory.engine.events import bits_of
 from solvers.factory.engine.floor import UNUSED, Floor, Lane, Lot, Timer
 from solvers.factory.engine.tables import NONE, Product
 
@@ -135,4 +136,5 @@ def drop_first_timer(floor: Floor) -> None:
 
 @inlined
 def _rings_before(time: float, ticket: int, other: Timer) -> bool:
-    return (time < other.time) | ((time == other.time) & (ticket < other.ticket))
+    """Earlier, or as early with a lower ticket: in one comparison, as a branch here could not be predicted."""
+    return bits_of(time) - (ticket < other.ticket) < bits_of(other.time)

@@ -7,7 +7,8 @@ of interruption are written once, whichever event brings them about.
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import is_up
-from solvers.factory.engine.agenda import add, expect, time_from
+from solvers.factory.engine.agenda import add, time_from
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.calls import is_attended, need, repair_pool, send_away
 from solvers.factory.engine.floor import (
     AWAITING_CREW,
@@ -59,8 +60,9 @@ def keep_time(floor: Floor, machine: Machine) -> None:
     elapsed, activity = floor.clock.now - machine.since, machine.activity
     machine.since = floor.clock.now
     floor.time_spent[machine.ledger + activity] += elapsed
-    machine.work_left -= elapsed * machine.busy
-    machine.worked += elapsed * machine.busy
+    if machine.busy:
+        machine.work_left -= elapsed
+        machine.worked += elapsed
     if activity >= UNDER_REPAIR:
         machine.downtime += elapsed
         machine.breaks_at += elapsed
@@ -123,7 +125,7 @@ def _begin_chore(floor: Floor, machine: Machine) -> None:
 
 @inlined
 def _set_free(floor: Floor, machine: Machine, free: bool) -> None:
-    floor.posts[machine.station].free += free - floor.is_free[machine.index]
+    floor.posts[machine.station].free += int(free) - int(floor.is_free[machine.index])
     floor.is_free[machine.index] = free
     if free:
         add(floor.to_choose, machine.station)

@@ -51,7 +51,7 @@ def end_step(floor: Floor, lot: Lot) -> None:
     if step.scrapping != NONE and not _survives(floor, lot, step):
         return
     piece, beyond = lot.index, lot.fellow
-    if lot.size > step.split:
+    if 0 < step.split < lot.size:
         _split(floor, lot, step.split)
     while piece != beyond:
         lot = floor.lots[piece]

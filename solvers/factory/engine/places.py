@@ -3,7 +3,8 @@
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.sampling import CONSTANT, EXPONENTIAL, GAMMA, draw, standard_gamma
-from solvers.factory.engine.agenda import add, change, expect, time_from, wake_products, wake_stations, wake_stations_of
+from solvers.factory.engine.agenda import add, change, time_from, wake_products, wake_stations, wake_stations_of
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import EMPTY, IN_DELAY, WAITING, Floor, Lot
 from solvers.factory.engine.lots import line_up, set_timer
 from solvers.factory.engine.machines import carry_on

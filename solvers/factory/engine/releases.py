@@ -2,7 +2,8 @@
 
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
-from solvers.factory.engine.agenda import expect, time_from, wake_stations_of
+from solvers.factory.engine.agenda import time_from, wake_stations_of
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import Floor, Lot
 from solvers.factory.engine.lots import give_ticket, new_lot, stands_before, unlink
 from solvers.factory.engine.moving import end_travel, set_out, start_time_limit

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from solvers.core.arrays import Floats, Ints
 from solvers.core.kernels.bundles import Bundle
-from solvers.core.kernels.structs import Struct, Structs
+from solvers.core.kernels.structs import Int32, Struct, Structs
 
 NONE = -1
 UNLIMITED = 2**62
@@ -36,33 +36,33 @@ class Step(Struct):
     is_delay: bool
     is_direct: bool  # a free machine may take a lot that has no place
     is_picky: bool  # a lot needs components or tools to start
-    queue: int
-    lane: int  # where its lots stand once they have arrived
-    rule: int  # the order of that lane
-    station: int  # NONE where it has none, or several
-    first_option: int
-    last_option: int
-    family: int
-    handling: int
-    lot_time: int
-    part_time: int
-    unloading: int
-    people: int
-    travel: int
-    carrier: int  # a pool
-    first_branch: int
-    last_branch: int
-    branching: int  # the source of the draw among them, if there are several
-    scrapping: int  # the source of the draws of scrap
-    split: int
-    gather: int
-    takes: int  # a bit for each tool
-    returns: int
+    queue: Int32
     max_wait: float
-    late_to: int
-    gathers_before: int  # the steps that gather, earlier in the routing
-    first_need: int
-    last_need: int
+    travel: Int32
+    carrier: Int32  # a pool
+    gather: Int32
+    lane: Int32  # where its lots stand once they have arrived
+    rule: Int32  # the order of that lane
+    station: Int32  # NONE where it has none, or several
+    family: Int32
+    people: Int32
+    handling: Int32
+    lot_time: Int32
+    part_time: Int32
+    unloading: Int32
+    scrapping: Int32  # the source of the draws of scrap
+    split: Int32
+    first_branch: Int32
+    last_branch: Int32
+    branching: Int32  # the source of the draw among them, if there are several
+    first_option: Int32
+    last_option: Int32
+    late_to: Int32
+    returns: int  # a bit for each tool
+    takes: int
+    gathers_before: Int32  # the steps that gather, earlier in the routing
+    first_need: Int32
+    last_need: Int32
     scrap_hazard: float  # -log(1 - the chance of scrap)
     work_per_lot: float  # means, for the dispatch rules
     work_per_part: float
@@ -73,21 +73,21 @@ class Step(Struct):
 class Option(Struct):
     """A station at which a step may be done."""
 
-    station: int
-    setup: int  # the way to the step's family there
+    station: Int32
+    setup: Int32  # the way to the step's family there
 
 
 class Way(Struct):
     """The time to get somewhere (a family, a station): by the origin's entry in `legs`, or else the `usual` one."""
 
-    first_leg: int
-    last_leg: int
-    usual: int
+    first_leg: Int32
+    last_leg: Int32
+    usual: Int32
 
 
 class Leg(Struct):
-    origin: int
-    time: int
+    origin: Int32
+    time: Int32
 
 
 class Branch(Struct):
@@ -103,19 +103,19 @@ class Need(Struct):
 class Slice(Struct):
     """A slice of `lists`."""
 
-    first: int
-    last: int
+    first: Int32
+    last: Int32
 
 
 class Queue(Struct):
     """A station's or a step's places, or a product's store."""
 
-    lane: int  # of the lots that are held up for want of a place
-    belt: int  # where it is a conveyor that does not accumulate
-    first_entrant: int  # the products whose first step waits here
-    last_entrant: int
-    first_user: int  # of a store: the stations that need its parts
-    last_user: int
+    lane: Int32  # of the lots that are held up for want of a place
+    belt: Int32  # where it is a conveyor that does not accumulate
+    first_entrant: Int32  # the products whose first step waits here
+    last_entrant: Int32
+    first_user: Int32  # of a store: the stations that need its parts
+    last_user: Int32
 
 
 class Belt(Struct):
@@ -127,32 +127,32 @@ class Belt(Struct):
 
 
 class Station(Struct):
-    index: int
-    first_machine: int
-    last_machine: int
-    first_lane: int  # those of one family stand together
-    last_lane: int
-    first_queue: int  # the limited queues of its direct steps
-    last_queue: int
-    first_entrant: int  # the products whose first step is direct, and may be done here
-    last_entrant: int
-    rule: int
-    lane_rule: int  # the order in which that rule keeps a lane
+    index: Int32
+    first_machine: Int32
+    last_machine: Int32
+    first_lane: Int32  # those of one family stand together
+    last_lane: Int32
+    first_queue: Int32  # the limited queues of its direct steps
+    last_queue: Int32
+    first_entrant: Int32  # the products whose first step is direct, and may be done here
+    last_entrant: Int32
+    rule: Int32
+    lane_rule: Int32  # the order in which that rule keeps a lane
     looks_back: bool  # the best lot of one of its lanes may not be the first
-    min_run: int
+    min_run: Int32
     has_setups: bool
     automatic: bool
     speed: float
-    crew: int  # a pool
-    setup_crew: int
-    batch_kind: int  # NONE, or a number that stations with equal batches share
-    first_family: int  # in `families`, each a slice of its lanes
-    last_family: int
-    batch_min: int
-    batch_max: int
+    crew: Int32  # a pool
+    setup_crew: Int32
+    batch_kind: Int32  # NONE, or a number that stations with equal batches share
+    first_family: Int32  # in `families`, each a slice of its lanes
+    last_family: Int32
+    batch_min: Int32
+    batch_max: Int32
     batch_wait: float
     batch_room: float  # with a little to spare for round-off
-    slot: int
+    slot: Int32
 
 
 class Breakdown(Struct):
@@ -255,8 +255,8 @@ class PacedLine(Struct):
 
 
 class Slot(Struct):
-    kind: int
-    owner: int
+    kind: Int32
+    owner: Int32
 
 
 class Rules(Struct):

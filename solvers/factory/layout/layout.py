@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from solvers.core.errors import TooLargeError
 from solvers.core.kernels.bundles import single
-from solvers.core.simulation.calendar import NEVER, new_calendar
+from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import FailureMode
 from solvers.core.simulation.sampling import Source
 from solvers.core.simulation.streams import Replication
 from solvers.factory.checks.sizes import MOST_LOTS
 from solvers.factory.engine import floor as state
+from solvers.factory.engine.events import new_event_list
 from solvers.factory.engine.floor import ACTIVITIES, CALL, Floor
 from solvers.factory.engine.tables import BIN_FIELDS, NONE, Rules, Tables
 from solvers.factory.layout.draft import Draft, Rows, whole
@@ -48,7 +49,6 @@ class Layout:
             "weekly_target": plant.description.weekly_target or 0.0,
             "headroom": _headroom(plant),
         }
-        _reverse_slots(draft)
         self.tables = _tables(draft)
         self._sources, self._fleet = draft.sources, draft.fleet
         self._blank = _blank_floor(draft, self.tables, bins)
@@ -109,25 +109,6 @@ def _headroom(plant: Plant) -> int:
     return most + len(plant.products) + sum(bool(each.step.gather) for each in plant.operations) + 8
 
 
-def _reverse_slots(draft: Draft) -> None:
-    """Of equal times the event list takes the highest slot first, and that should be what the scenario lists first."""
-    last = len(draft.slots) - 1
-    draft.slots.reverse()
-    draft.rules["orders_slot"] = last - draft.rules["orders_slot"]
-    for rows in (
-        draft.machines,
-        draft.stations,
-        draft.products,
-        draft.timetables,
-        draft.belts,
-        draft.people,
-        draft.lines,
-    ):
-        for row in rows:
-            if "slot" in row:
-                row["slot"] = last - row["slot"]
-
-
 def _tables(draft: Draft) -> Tables:
     rules = single(Rules)
     for name, value in draft.rules.items():
@@ -173,17 +154,17 @@ def _blank_floor(draft: Draft, tables: Tables, bins: int) -> Floor:
     def agenda(members: int) -> NDArray[np.int64]:
         return np.zeros(members + 1, np.int64)
 
-    events = new_calendar(len(draft.slots))
+    event_times, event_tree = new_event_list(len(draft.slots))
     return Floor(
         plant=tables,
         clock=clock,
-        event_times=events.times,
-        event_slots=events.slots,
+        event_times=event_times,
+        event_tree=event_tree,
         timers=timers,
         lots=lots,
         lanes=lanes,
         machines=machines,
-        is_free=np.zeros(len(machines), np.int64),
+        is_free=np.zeros(len(machines), bool),
         posts=state.Post.zeros(len(draft.stations)),
         queues=draft.levels.array(),
         wip=wip,

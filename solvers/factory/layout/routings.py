@@ -122,7 +122,7 @@ class _Routings:
             carrier=draft.pool(names_in(step.carrier)),
             scrapping=draft.chance("scrap", *name) if step.scrap else NONE,
             scrap_hazard=-math.log1p(-step.scrap) if step.scrap < 1 else math.inf,
-            split=whole(step.split),
+            split=step.split or 0,
             gather=step.gather or 0,
             gathers_before=gathers_before,
             takes=tool_bits(draft, step.takes),

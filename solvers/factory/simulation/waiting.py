@@ -16,7 +16,7 @@ import numpy as np
 from solvers.core.kernels.structs import R, Structs
 from solvers.factory.engine import floor as state
 from solvers.factory.engine.floor import FINISHED, GATHERING, HELD, INDEXING, OUTSIDE, TRAVELLING, WAITING, Floor
-from solvers.factory.engine.tables import LATE_GOES_ON, NONE, ORDERED, UNLIMITED, Product
+from solvers.factory.engine.tables import LATE_GOES_ON, NONE, ORDERED, Product
 
 # Each kind has a method of its name, which gives a vertex's clauses.
 Kind = Literal[
@@ -241,7 +241,7 @@ class Waiting:
     def _smallest_lot(self, index: int) -> int:
         """No later lot of the product is smaller."""
         steps = [self.steps[at] for at in self._steps_of(index)[:-1]]
-        if len(self.floor.orders) or any(step.scrapping != NONE or step.split < UNLIMITED for step in steps):
+        if len(self.floor.orders) or any(step.scrapping != NONE or step.split for step in steps):
             return 1
         return min([self.products[index].lot_size, *(self.lots[each.of].size for each in self._by["product", index])])
 
