@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from types import FunctionType
 from typing import cast
 
+from llvmlite import binding as llvm
 from numba.core import codegen, compiler, types
 from numba.core.registry import CPUDispatcher
 
@@ -48,7 +49,11 @@ class _Callee(CPUDispatcher):
         """numba would compile `f(x, 0)` and `f(x, 1)` apart, and again for an `Int32` field. One version serves all."""
         literals = (types.IntegerLiteral, types.BooleanLiteral)
         plain = (types.unliteral(each) if isinstance(each, literals) else each for each in args)
-        return super().get_call_template(tuple(types.int64 if each == types.int32 else each for each in plain), kws)
+        wide = tuple(types.int64 if each == types.int32 else each for each in plain)
+        template, signature, folded, keywords = super().get_call_template(wide, kws)
+        # Offered the version for a record's base class as well, numba would warn that it is experimental.
+        template.cases = [case for case in template.cases if case.args == tuple(folded)] or template.cases
+        return template, signature, folded, keywords
 
     def add_overload(self, cres: compiler.CompileResult) -> None:
         self.overloads[tuple(cres.signature.args)] = cres
@@ -81,6 +86,10 @@ class _CalleeCompiler(compiler.Compiler):
 class _LeanLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         """numba's first round serves only to remove reference counts, and a lean kernel has none."""
+        # Nothing outside calls a callee. Knowing that, LLVM drops its error codes and inlines one that is used once.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = "internal"
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 

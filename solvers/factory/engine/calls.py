@@ -70,7 +70,7 @@ def repair_pool(floor: Floor, machine: Machine) -> int:
     return floor.plant.breakdowns[machine.failed_mode].crew
 
 
-@lean
+@inlined
 def set_free(floor: Floor, person: Person) -> None:
     count_busy(floor, floor.teams[person.crew], -1)
     person.machine = NONE

@@ -228,7 +228,7 @@ def belt_reaches_mark(floor: Floor, index: int) -> None:
     wake_queue(floor, belt.queue)
 
 
-@lean
+@inlined
 def end_travel(floor: Floor, lot: Lot) -> None:
     if lot.carrier != NONE:
         set_free(floor, floor.people[lot.carrier])

@@ -58,7 +58,7 @@ def _end_phase(floor: Floor, machine: Machine) -> None:
         _finish_work(floor, machine)
 
 
-@lean
+@inlined
 def _begin_next_phase(floor: Floor, machine: Machine) -> bool:
     """Draw the first of the remaining phases that takes any time. False if there is none."""
     step, station = floor.plant.steps[machine.step], floor.plant.stations[machine.station]
