@@ -81,7 +81,9 @@ class _Draw:
 
     def station(self, name):
         rules = ["oldest", "earliest_due", "shortest_time", "critical_ratio", "least_setup"]
-        batch = {"min": self.number(1, 2), "max": 3} | self.sometimes(40, max_wait=8) | self.sometimes(20, max_quantity=8)
+        batch = (
+            {"min": self.number(1, 2), "max": 3} | self.sometimes(40, max_wait=8) | self.sometimes(20, max_quantity=8)
+        )
         return {
             "name": name,
             "machines": self.number(1, 3),
@@ -101,17 +103,28 @@ class _Draw:
         mode = {"mtbf": self.time(60), "mttr": self.time(), "clock": self.pick(["operation", "time"])}
         mode |= self.sometimes(40, crew=self.crew()) | self.sometimes(20 * self.scrap, scraps_lot=True)
         polite = {"duration": self.time()} | self.sometimes(40, crew=self.crew())
-        kinds = [{"every": 50, "duration": 7}, {"every": 40, "interrupts": False, **polite}, {"after_parts": 7, **polite}]
+        kinds = [
+            {"every": 50, "duration": 7},
+            {"every": 40, "interrupts": False, **polite},
+            {"after_parts": 7, **polite},
+        ]
         stop = self.pick(kinds) | self.sometimes(30, stagger=True)
         return self.sometimes(30, failures=[mode]) | self.sometimes(20, maintenance=[stop])
 
     def product(self, at):
         steps = self.number(1, 4)
         routing = [self.step(position, steps, self.products[at + 1 :]) for position in range(steps)]
-        return {"name": self.products[at], "routing": routing, "lot_size": self.number(1, 3), "priority": self.number(0, 1)}
+        return {
+            "name": self.products[at],
+            "routing": routing,
+            "lot_size": self.number(1, 3),
+            "priority": self.number(0, 1),
+        }
 
     def supply(self):
-        return self.pick([{"store": self.number(6, 12)}, {"wip_limit": self.number(6, 12)}, {"store": 6, "wip_limit": 9}])
+        return self.pick(
+            [{"store": self.number(6, 12)}, {"wip_limit": self.number(6, 12)}, {"store": 6, "wip_limit": 9}]
+        )
 
     def market(self):
         demand = {"demand": {"rate": self.pick([0.05, 0.1]), "cv": 1 - self.is_clockwork}, "due_in": 30}
@@ -129,7 +142,9 @@ class _Draw:
         step |= self.sometimes(20, family="Shared") | self.sometimes(15, returns="Jig")
         if self.sometimes(12, delay=True):
             return step
-        step["station"] = self.pick([self.pick(self.stations)] * 5 + [[self.pick(self.stations), self.pick(self.stations)]])
+        step["station"] = self.pick(
+            [self.pick(self.stations)] * 5 + [[self.pick(self.stations), self.pick(self.stations)]]
+        )
         late = {"when_late": self.pick(["scrap" if self.scrap else None, other, None])}
         step |= self.sometimes(10, takes="Jig") | self.sometimes(8, max_wait=self.number(1, 15), **late)
         step |= self.sometimes(3, people_needed=2)

@@ -43,7 +43,9 @@ class Shop:
 
     def scenario(self):
         machine = {"crew": "Crew", "failures": [{"mtbf": self.mtbf, "mttr": self.mttr, "crew": "Crew"}]}
-        routings = [[self.station_of(product, step) for step in range(self.stations)] for product in range(self.products)]
+        routings = [
+            [self.station_of(product, step) for step in range(self.stations)] for product in range(self.products)
+        ]
         return {
             "model": "factory",
             "crews": [{"name": "Crew", "people": self.people}],

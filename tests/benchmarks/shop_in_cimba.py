@@ -76,7 +76,10 @@ def operations(shop, warmup, horizon, seed):
     model, size = Shop(), shop.stations
     model.queues, model.machines = [Queue() for _ in range(size)], [Machine() for _ in range(size)]
     model.floor = Floor()
-    model.floor.crew, model.floor.steps = cb.Resource(capacity=shop.people), [Step() for _ in range(shop.products * size)]
+    model.floor.crew, model.floor.steps = (
+        cb.Resource(capacity=shop.people),
+        [Step() for _ in range(shop.products * size)],
+    )
     for number, step in enumerate(model.floor.steps):
         product, position = divmod(number, size)
         step.number, step.following = number, product * size + (position + 1) % size

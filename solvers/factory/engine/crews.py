@@ -2,9 +2,9 @@
 
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
-from solvers.factory.engine.agenda import mean_of, pop, source_of, time_from
-from solvers.factory.engine.events import expect
+from solvers.factory.engine.agenda import add, mean_of, pop, source_of, time_from
 from solvers.factory.engine.calls import called_before, count_busy, set_free
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import AT_WORK, CALL, IDLE, WALKING, Floor, Lane, Lot, Machine, Person
 from solvers.factory.engine.lots import unlink
 from solvers.factory.engine.machines import carry_on
@@ -15,32 +15,28 @@ from solvers.factory.engine.tracing import set_doing
 
 @inlined
 def serve_oldest_call(floor: Floor) -> None:
-    """Of the pools on the agenda, take the one with the oldest call. It stays there while it can serve more."""
-    agenda = floor.to_serve
-    at = agenda[0] if agenda[0] == 1 else _pool_with_oldest_call(floor)
-    pool = floor.plant.pools[agenda[at]]
+    """Of the pools on the agenda, take the one with the oldest call. It goes back on while it can serve more."""
+    index = pop(floor.to_serve) if floor.to_serve[0] == 1 else _pop_pool_with_oldest_call(floor)
+    pool = floor.plant.pools[index]
     calls = floor.lanes[pool.lane]
-    if not pool.walks_route and calls.first != NONE and _serve(floor, pool, floor.lots[calls.first]) and calls.count:
-        return
-    while at < agenda[0]:
-        agenda[at] = agenda[at + 1]
-        at += 1
-    pop(agenda)
     if pool.walks_route:
         _walk_route(floor, floor.plant.lists[pool.first_crew], calls)
+    elif calls.count and _serve(floor, pool, floor.lots[calls.first]) and calls.count:
+        add(floor.to_serve, index)
 
 
 @lean
-def _pool_with_oldest_call(floor: Floor) -> int:
-    """Its place on the agenda. A pool with no call is dealt with first."""
-    best, oldest = 0, NONE
-    for at in range(1, floor.to_serve[0] + 1):
-        first = floor.lanes[floor.plant.pools[floor.to_serve[at]].lane].first
-        if first == NONE:
-            return at
-        if oldest == NONE or called_before(floor.lots[first], floor.lots[oldest]):
+def _pop_pool_with_oldest_call(floor: Floor) -> int:
+    agenda, best, oldest = floor.to_serve, 1, NONE
+    for at in range(1, agenda[0] + 1):
+        first = floor.lanes[floor.plant.pools[agenda[at]].lane].first
+        if first != NONE and (oldest == NONE or called_before(floor.lots[first], floor.lots[oldest])):
             best, oldest = at, first
-    return best
+    pool = int(agenda[best])
+    for at in range(best, agenda[0]):
+        agenda[at] = agenda[at + 1]
+    agenda[0] -= 1
+    return pool
 
 
 @inlined

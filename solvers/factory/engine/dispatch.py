@@ -131,13 +131,33 @@ def _best_in_lane(floor: Floor, station: Station, machine: Machine, lane: Lane) 
     step = floor.plant.steps[floor.lots[index].step]
     if step.is_picky and not _is_supplied(floor, step, lane.smallest, step.takes):
         return NONE
-    in_order = step.rule == station.lane_rule and (step.rule != CRITICAL_RATIO or lane.smallest == lane.largest)
-    while index != NONE and not (in_order and best != NONE):
+    while index != NONE:
         lot = floor.lots[index]
+        if best != NONE and step.rule == station.lane_rule and _ends_the_search(floor, lane, lot, floor.lots[best]):
+            break
         if _can_start(floor, lot, step) and (best == NONE or _goes_before(floor, station, machine, index, best)):
             best = index
         index = lot.behind
     return best
+
+
+@inlined
+def _ends_the_search(floor: Floor, lane: Lane, lot: Lot, best: Lot) -> bool:
+    """Whether no lot from this one on can go before the best so far, in a lane that is in the order of the rule.
+
+    Critical ratios are in the order of the due dates only for lots of one size. Otherwise there is a bound on them.
+    """
+    step = floor.plant.steps[lot.step]
+    if step.rule != CRITICAL_RATIO or lane.smallest == lane.largest or lot.priority < best.priority or lot.due == NEVER:
+        return True
+    lowest = _critical_ratio(floor, lot, lane.largest if lot.due > floor.clock.now else lane.smallest)
+    return lowest > _critical_ratio(floor, best, best.size)
+
+
+@inlined
+def _critical_ratio(floor: Floor, lot: Lot, size: int) -> float:
+    step = floor.plant.steps[lot.step]
+    return (lot.due - floor.clock.now) / max(step.left_per_lot + size * step.left_per_part, 1e-30)
 
 
 @lean
@@ -163,7 +183,7 @@ def _rank(floor: Floor, station: Station, machine: Machine, lot: Lot) -> float:
     if station.rule == LEAST_SETUP:
         return mean_of(floor, _setup(floor, machine, step))
     if station.rule == CRITICAL_RATIO:
-        return (lot.due - floor.clock.now) / max(step.left_per_lot + lot.size * step.left_per_part, 1e-30)
+        return _critical_ratio(floor, lot, lot.size)
     return lasting_rank(lot, step, station.rule)
 
 

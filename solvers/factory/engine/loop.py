@@ -16,10 +16,10 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import stop
 from solvers.factory.engine.agenda import add, change, pop, wake_station
-from solvers.factory.engine.events import expect, first_slot
 from solvers.factory.engine.calls import count_busy, dismiss
 from solvers.factory.engine.crews import reach_stop, serve_oldest_call
 from solvers.factory.engine.dispatch import start_next_lot
+from solvers.factory.engine.events import expect, first_slot
 from solvers.factory.engine.floor import BLOCKED, IN_DELAY, INSTANT, STARVED, Floor
 from solvers.factory.engine.lots import drop_first_timer
 from solvers.factory.engine.machines import carry_on, keep_time

@@ -83,11 +83,22 @@ def unlink(floor: Floor, lot: Lot) -> None:
 
 @inlined
 def line_up(floor: Floor, lane: Lane, lot: Lot) -> None:
-    """Put a lot into its place in a lane. The search starts at the back, where most lots belong."""
+    """Put a lot into its place in a lane. For most that is the back."""
     ahead = lane.last
-    while ahead != NONE and stands_before(lot, floor.lots[ahead]):
-        ahead = floor.lots[ahead].ahead
+    if ahead != NONE and stands_before(lot, floor.lots[ahead]):
+        ahead = _place_behind(floor, lane, lot)
     link(floor, lane, lot, ahead)
+
+
+@lean
+def _place_behind(floor: Floor, lane: Lane, lot: Lot) -> int:
+    """The last lot that stands before this one. It is sought from both ends, as an old lot belongs in front."""
+    front, back = floor.lots[lane.first], floor.lots[lane.last]
+    while stands_before(lot, back):
+        if stands_before(lot, front):
+            return front.ahead
+        front, back = floor.lots[front.behind], floor.lots[back.ahead]
+    return back.index
 
 
 @inlined

@@ -8,8 +8,8 @@ from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import is_up
 from solvers.factory.engine.agenda import add, time_from
-from solvers.factory.engine.events import expect
 from solvers.factory.engine.calls import is_attended, need, repair_pool, send_away
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import (
     AWAITING_CREW,
     AWAITING_MAINTENANCE,

@@ -3,8 +3,8 @@
 from solvers.core.kernels.compiled import inlined, lean
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import is_up
-from solvers.factory.engine.events import expect
 from solvers.factory.engine.calls import count_busy, dismiss, wake_crew
+from solvers.factory.engine.events import expect
 from solvers.factory.engine.floor import EMPTY, FINISHED, INDEXING, ON_THE_BEAT, Floor, Machine
 from solvers.factory.engine.machines import carry_on, is_stopped
 from solvers.factory.engine.moving import resume

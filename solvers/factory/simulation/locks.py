@@ -8,6 +8,7 @@ from solvers.core.notation.units import TIME
 from solvers.factory.engine.floor import FINISHED, GATHERING, HELD, Floor
 from solvers.factory.engine.tables import NONE
 from solvers.factory.layout.layout import Layout
+from solvers.factory.records.products import Product
 from solvers.factory.simulation.waiting import Vertex, Waiting
 
 _MOST_TOLD = 6
@@ -28,14 +29,14 @@ def check_for_lock(layout: Layout, floor: Floor) -> None:
     if plant.description.orders and plant.description.until and not held and "batch" in kinds:
         return
     told = dict(_tell(layout, waiting, chain))
-    facts, remedies = list(told), list(dict.fromkeys(told.values()))[:_MOST_TOLD]
-    if not kinds & {"limit", "batch", "come"}:
+    facts, remedies = list(told), list(dict.fromkeys(filter(None, told.values())))[:_MOST_TOLD]
+    if not kinds & {"limit", "batch", "come", "use"}:
         remedies.append("set a wip_limit that is too low for all these places to fill")
     more = f"; and {len(facts) - _MOST_TOLD} more like these" if len(facts) > _MOST_TOLD else ""
-    when = amount(float(floor.clock.now), TIME, plant.description.time_unit)
+    when = amount(_locked_at(waiting, chain), TIME, plant.description.time_unit)
     raise LockedError(
-        f"The plant locks up. After {when}, some lots can never move again: {'; '.join(facts[:_MOST_TOLD])}{more}. "
-        f"To free them, {listed(remedies or ['lengthen its queues'], 'or')}."
+        f"The plant locks up. In one run, some lots never moved again after {when}: "
+        f"{'; '.join(facts[:_MOST_TOLD])}{more}. To free them, {listed(remedies or ['lengthen its queues'], 'or')}."
     )
 
 
@@ -53,6 +54,14 @@ def _chain(waiting: Waiting, vertex: Vertex) -> list[Vertex]:
     return circle if any(each.kind == "machine" for each in circle) else path
 
 
+def _locked_at(waiting: Waiting, chain: list[Vertex]) -> float:
+    """When the last link of the chain came to stand, which may be long before that was noticed."""
+    lots = waiting.floor.lots
+    links = (waiting.lots[vertex.of] for vertex in chain if vertex.kind == "lots")
+    times = (lots["since"][(lots["where"] == each.where) & (lots["step"] == each.step)].min() for each in links)
+    return float(f"{max(times, default=0.0):.3g}")
+
+
 def _tell(layout: Layout, waiting: Waiting, chain: list[Vertex]) -> Iterator[tuple[str, str]]:
     """Each link of the chain that an engineer can see on the floor, with what would break it."""
     plant = layout.plant
@@ -62,7 +71,9 @@ def _tell(layout: Layout, waiting: Waiting, chain: list[Vertex]) -> Iterator[tup
             yield from _tell_of_lots(layout, waiting, vertex)
         elif vertex.kind == "start" and following.kind == "come":
             component = next(each.product.name for each in reversed(layout.operations[: following.of]) if each)
-            yield f"{_name_of(layout, vertex.of)} waits for {component}", f"raise the store or wip_limit of {component}"
+            yield f"{_name_of(layout, vertex.of)} waits for {component}", _room_for(plant.products[component])
+        elif vertex.kind == "use":
+            yield f"no step that needs {products[vertex.of]} can start", ""
         elif vertex.kind == "batch" and following.kind != "station":
             name = stations[vertex.of].name
             yield f"{name} waits for more lots to fill a batch", f"give the batch of {name} a max_wait or a lower min"
@@ -70,7 +81,9 @@ def _tell(layout: Layout, waiting: Waiting, chain: list[Vertex]) -> Iterator[tup
             name = plant.description.tools[vertex.of].name
             yield f"every {name} is held by a lot that waits", f"add to the count of {name}"
         elif vertex.kind == "limit":
-            yield f"the wip_limit keeps new lots of {products[vertex.of]} out", "raise that wip_limit"
+            product = plant.products[products[vertex.of]]
+            limit = f"the wip_limit of {product.name if product.wip_limit else 'the plant'}"
+            yield f"{limit} lets no more {product.name} in", f"raise {limit}"
 
 
 def _tell_of_lots(layout: Layout, waiting: Waiting, vertex: Vertex) -> Iterator[tuple[str, str]]:
@@ -85,21 +98,18 @@ def _tell_of_lots(layout: Layout, waiting: Waiting, vertex: Vertex) -> Iterator[
     else:
         holder = _name_of(layout, next(at for at, step in enumerate(waiting.steps) if step.queue == lots.queue))
     if layout.operations[lots.step] is None:
-        yield (
-            f"{holder} holds a lot of {product}, whose store has no room",
-            f"raise the store or wip_limit of {product}",
-        )
+        remedy = f"give {product} a wip_limit and a store at least as large"
+        yield f"{holder} holds a lot of {product}, whose store has no room for it", remedy
     else:
         yield f"{holder} holds a finished lot for {target}, which has no place", f"lengthen the queue of {target}"
 
 
+def _room_for(component: Product) -> str:
+    return f"raise the {'wip_limit' if component.wip_limit else 'store'} of {component.name}"
+
+
 def _name_of(layout: Layout, step: int) -> str:
     """A step as the floor knows it: by its station, if it has just one."""
-    operation = layout.operations[step]
-    return (
-        "the end"
-        if operation is None
-        else operation.stations[0].name
-        if len(operation.stations) == 1
-        else operation.name
-    )
+    if (operation := layout.operations[step]) is None:
+        return "the end"
+    return operation.sites[0] if len(operation.sites) == 1 else operation.name

@@ -82,6 +82,12 @@ class Readings:
             self._slices = {name: slice(*each) for name, each in zip(totals, ends, strict=True)}
         return np.concatenate(list(totals.values()), dtype=float)
 
+    def since(self, totals: Floats | float, floor: Floor) -> dict[str, float]:
+        """The metrics of one run, from the time of some earlier totals."""
+        with np.errstate(all="ignore"):
+            measured = self.measure((self.totals(floor) - totals)[:, None])
+        return {name: float(values[0]) for name, values in measured.items() if np.isfinite(values[0])}
+
     def measure(self, observations: Floats) -> dict[str, Floats]:
         """`observations` has a row for each total, and a column for each way of averaging them."""
         of = {name: observations[rows] for name, rows in self._slices.items()}

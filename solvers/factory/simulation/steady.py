@@ -101,10 +101,7 @@ def _pilot(readings: Readings, most_events: int) -> Pilot:
             break
         counts, stretch = counts[::2], 2 * stretch
     run.check_for_lock()
-    with np.errstate(all="ignore"):
-        measured = readings.measure((readings.totals(run.floor) - totals)[:, None])
-    figures = {name: float(values[0]) for name, values in measured.items() if np.isfinite(values[0])}
-    return Pilot((run.events - events) / (run.now - now), figures, grows_evenly(np.array(counts, float), clear=2.0))
+    return Pilot((run.events - events) / (run.now - now), readings.since(totals, run.floor), grows_evenly(counts, 2.0))
 
 
 def _settling_times(plant: Plant, pilot: Pilot) -> Iterator[float]:

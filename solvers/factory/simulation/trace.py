@@ -73,10 +73,20 @@ def _standing(floor: Floor) -> Structs[Entry]:
     steps = np.where(machines["load"] == NONE, NONE, machines["step"])
     columns = (
         (A_MACHINE, machines["index"], machines["activity"], steps, machines["station"], machines["index"], 0),
-        (A_PERSON, people["index"], np.where(at_home, AT_HOME, people["doing"]), NONE, people["station"], people["machine"], 0),
+        (
+            A_PERSON,
+            people["index"],
+            np.where(at_home, AT_HOME, people["doing"]),
+            NONE,
+            people["station"],
+            people["machine"],
+            0,
+        ),
         (A_LOT, lots["serial"], lots["where"], lots["step"], lots["origin"], lots["machine"], lots["size"]),
     )
-    return Entry.array(row for each in columns for row in zip(*np.broadcast_arrays(floor.clock.now, *each), strict=True))
+    return Entry.array(
+        row for each in columns for row in zip(*np.broadcast_arrays(floor.clock.now, *each), strict=True)
+    )
 
 
 def _changes(entries: Structs[Entry]) -> Structs[Entry]:

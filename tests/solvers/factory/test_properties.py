@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from solvers.core.errors import RefusalError
 from solvers.core.simulation.streams import Replication
 from solvers.factory.engine import floor as state
-from solvers.factory.engine.tables import NONE
+from solvers.factory.engine.tables import NONE, ON_IDLE
 from solvers.factory.layout.layout import Layout
 from solvers.factory.plant import Plant
 from solvers.factory.simulation.run import Run
@@ -24,7 +24,7 @@ MOMENTS = (0, 7, 30.5, 60, 121, 200, 333.3, 600)
 
 def any_plant(examples, scrap=True):
     plants = st.randoms(use_true_random=True).map(lambda chance: random_factory(chance, scrap)).filter(bool)
-    patient = settings(max_examples=examples, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+    patient = settings(max_examples=examples, deadline=None, suppress_health_check=list(HealthCheck))
     return lambda test: patient(given(factory=plants)(test))
 
 
@@ -52,7 +52,7 @@ def test_every_count_agrees_with_the_lots_and_no_limit_is_broken(factory):
     steps = [operation.step for operation in plant.operations]
     # A lot may pass a queue's limit where it stays at its station, is split or gathered, or is there at the start.
     stays = any(
-        each.sites == plant.routings[each.product.name][to].sites
+        set(each.sites) >= set(plant.routings[each.product.name][to].sites)
         for each in plant.operations
         for to in (*each.leads_to, each.late_to)
         if to is not None and to >= 0
@@ -89,7 +89,7 @@ def test_nothing_that_could_go_on_is_left_waiting(factory):
     for run in floors(factory):
         floor = run.floor
         before = floor.lots[["where", "step", "machine"]].tolist(), floor.people["doing"].tolist()
-        fed_on_idle = floor.plant.products["release"] == 2
+        fed_on_idle = floor.plant.products["release"] == ON_IDLE
         for agenda, members in (
             (floor.to_move, np.arange(len(floor.queues))),
             (floor.to_release, np.flatnonzero(~fed_on_idle)),
@@ -115,7 +115,9 @@ def test_an_order_ends_with_each_of_its_parts_made_or_lost(factory):
     *_, run = floors(factory, (600,))
     floor = run.floor
     under_way = floor.lots[(floor.lots["where"] >= state.OUTSIDE) & (floor.lots["order"] != NONE)]
-    assert np.array_equal(floor.orders["unfinished"], floor.orders["uncut"] + parts_by(under_way, "order", len(floor.orders)))
+    assert np.array_equal(
+        floor.orders["unfinished"], floor.orders["uncut"] + parts_by(under_way, "order", len(floor.orders))
+    )
     assert np.array_equal(np.isfinite(floor.orders["finish"]), floor.orders["unfinished"] == 0)
 
 
@@ -130,7 +132,9 @@ def test_parts_are_conserved_from_release_to_store_and_into_other_parts(factory)
         made = ended["parts"][ended["step"] == end].sum()
         assert made == run.floor.accounts["finished"][at]
         if name in plant.components:
-            used = sum(parts * played.operations[step].needs.get(name, 0) for step, parts in taken[["step", "parts"]].tolist())
+            used = sum(
+                parts * played.operations[step].needs.get(name, 0) for step, parts in taken[["step", "parts"]].tolist()
+            )
             assert made - used == run.floor.queues["count"][run.floor.plant.products["store"][at]]
     last = {serial: (where, parts) for serial, where, parts in played.lots[["who", "state", "parts"]].tolist()}
     assert sum(parts for where, parts in last.values() if where < state.DONE) == run.floor.wip["count"].sum()
@@ -149,8 +153,15 @@ def test_the_trace_adds_up_to_the_times_that_are_reported(factory):
         np.add.at(spent, (own["station"], own["state"]), np.diff(own["time"], append=played.end))
     assert spent.ravel() == pytest.approx(after[0] - before[0], abs=1e-6)
     for at, crew in enumerate(factory.crews):
-        own = [played.people[played.people["who"] == who] for who, name in enumerate(played.crew_of_person) if name == crew.name]
-        busy = sum(np.diff(each["time"], append=played.end)[np.isin(each["state"], (1, 2))].sum() for each in own)
+        own = [
+            played.people[played.people["who"] == who]
+            for who, name in enumerate(played.crew_of_person)
+            if name == crew.name
+        ]
+        busy = sum(
+            np.diff(each["time"], append=played.end)[np.isin(each["state"], (state.WALKING, state.AT_WORK))].sum()
+            for each in own
+        )
         if not Plant(factory).calendar_of(crew):
             assert busy == pytest.approx(after[1][at] - before[1][at], abs=1e-6)
 
@@ -174,5 +185,8 @@ def test_any_plant_ends_in_an_answer_or_a_refusal(factory):
     with suppress(RefusalError):
         result = solve(factory.as_data(), "simulation", max_events=10**5)
         for station in factory.stations:
-            shares = [result.metrics.get(f"{name}[{station.name}]") for name in ("working", "blocked", "starved", "down", "awaiting_crew")]
+            shares = [
+                result.metrics.get(f"{name}[{station.name}]")
+                for name in ("working", "blocked", "starved", "down", "awaiting_crew")
+            ]
             assert not shares[0] or sum(each.value for each in shares) == pytest.approx(1)
