@@ -60,7 +60,7 @@ if not findings:
 
 def store() -> str:
     assert findings
-    save_mapping(Warehouse(), choices.headers, mapping.model_dump(exclude_defaults=True))
+    save_mapping(Warehouse(), choices.headers, mapping.model_dump(mode="json", exclude_defaults=True))
     choices.saved = True
     return keep(Warehouse(), findings, mapping, chosen.files)
 

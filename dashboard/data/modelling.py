@@ -61,7 +61,7 @@ def show_study(chosen: Chosen, findings: Findings, mapping: LogMapping, keep: Ca
             "scenario": filled.scenario,
             "description": f"{_ORIGIN.sub('', study.description)[:2000]} {origin}".strip(),
         }
-        binding = {"data": chosen.binding | mapping.model_dump(exclude_defaults=True)} if bound else {}
+        binding = {"data": chosen.binding | mapping.model_dump(mode="json", exclude_defaults=True)} if bound else {}
         open_in_build(data | binding, target, edited=True)
     question = json.dumps([chosen.key, filled.scenario, study.as_data()])
     with errors_shown():

@@ -63,7 +63,13 @@ class Choices:
 
     def answer(self, option: str, choice: str) -> None:
         name, _, role = option.partition(".")
-        self.set_column(role, choice) if role else self.set(name, choice)
+        if role:
+            self.set_column(role, choice)
+        else:
+            self.set(name, choice)
+
+    def forget(self) -> None:
+        self.given, self.saved, self.edits = {}, False, self.edits + 1
 
     def mapping(self) -> LogMapping:
         return validate(LogMapping, self.given)
@@ -144,6 +150,9 @@ def show_layout(chosen: Chosen, choices: Choices, logs: Sequence[Log]) -> None:
             slots = st.columns(6)
         with slots[index % 6]:
             _option(name, getattr(used, name), choices)
+    if choices.given:
+        about = "Forget your choices of columns, options, working hours and meanings."
+        st.button("Detect everything again", "forget", about, choices.forget, icon=":material/restart_alt:")
 
 
 def with_suggestions(logs: Sequence[Log], mapping: LogMapping) -> tuple[LogMapping, pl.DataFrame]:

@@ -29,7 +29,7 @@ class Cover:
 
     def skipping(self, moments: Ints) -> Ints:
         """The moments on a clock that stands still during the cover."""
-        return moments - self.before(moments)
+        return moments - self.before(moments) if self else moments
 
     def restoring(self, skipped: Ints) -> Ints:
         """The inverse of `skipping`. Where that clock stands still, it gives the moment at which it goes on."""

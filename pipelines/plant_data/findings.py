@@ -10,7 +10,7 @@ from pipelines.plant_data.amounts import Cycle, Demand, cycle_times, demands
 from pipelines.plant_data.fitting import Fit
 from pipelines.plant_data.ledger import Doubt, Ledger
 from pipelines.plant_data.logs import Log, read_logs
-from pipelines.plant_data.modes import Mode, failure_modes, some
+from pipelines.plant_data.modes import LONG_STOP, Mode, failure_modes, some
 from pipelines.plant_data.moments import MINUTE, as_instant
 from pipelines.plant_data.reasons import one_spelling, reason_key
 from pipelines.plant_data.screening import Paired, screened
@@ -113,8 +113,11 @@ def _check_options(logs: Sequence[Log], mapping: LogMapping, ledger: Ledger) -> 
         if not isinstance(mapping, Binding):
             raise InputError(problem)
         ledger.warn(f"In the study's data, {problem}")
-    stopping = [log.records for log in logs if log.is_of_stops]
-    if mapping.reasons and stopping and not any(rows["reason"].count() or rows["state"].count() for rows in stopping):
+    stopping = [log for log in logs if log.is_of_stops]
+    if not mapping.reasons or any(log.records[role].count() for log in stopping for role in ("reason", "state")):
+        return
+    is_long = (pl.col("end") - pl.col("start") >= LONG_STOP * MINUTE).any()
+    if any("reason" in log.mapping.columns or log.records.select(is_long).item() for log in stopping):
         raise InputError(
             f"no row gives a reason, so {quoted(next(iter(mapping.reasons)))} cannot be told from a failure. "
             "Export the reasons, or name their column under 'columns' (--column reason=HEADER)."

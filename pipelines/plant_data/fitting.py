@@ -108,9 +108,11 @@ def survival(family: str, mean: float, cv: float, x: Floats) -> Floats:
         return np.exp(-x / mean)
     if family == "poisson":
         return np.where(x > 0, special.pdtrc(np.floor(x), mean), 1.0)
+    if family == "gamma":
+        return np.asarray(special.gammaincc(cv**-2, x / (mean * cv**2)))
     a, b = read_distribution({"dist": family, "mean": mean, "cv": cv}).parameters
     with np.errstate(divide="ignore", over="ignore"):
-        if family == "gamma" or (family == "weibull" and a == 1):
+        if family == "weibull" and a == 1:
             return np.asarray(special.gammaincc(a, x / b))
         if family == "weibull":
             return np.asarray(np.exp(-((x / b) ** a)))

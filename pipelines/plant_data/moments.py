@@ -96,7 +96,7 @@ def read_moments(parts: pl.DataFrame, order: DateOrder | None, mark: str) -> pl.
     """`parts` with the date as a moment, `day`. A number is a spreadsheet's serial day, or Unix time."""
 
     def read(texts: pl.Series) -> pl.DataFrame:
-        number = pl.lit(numbers(texts, mark))
+        number = pl.lit(numbers(texts, mark)).clip(-1, 1e13)
         moment = (
             pl.when(number.is_between(20_000, 80_000)).then(((number - _SHEET_EPOCH) * 86_400).round() * SECOND)
             .when(number.is_between(5e8, 5e9)).then(number * SECOND)

@@ -46,7 +46,13 @@ def category_meaning(name: str) -> Category | None:
     concepts = cell_concepts(name)
     if "unplanned" in concepts or any(plain_meaning(word) == "running" for word in words_of(name)):
         return None
-    return "planned" if "planned" in concepts else "setup" if likely_meaning(name) == "setup" else None
+    return (
+        "planned"
+        if "planned" in concepts or name in ("P", "p")
+        else "setup"
+        if likely_meaning(name) == "setup"
+        else None
+    )
 
 
 def reason_key(name: str) -> str:

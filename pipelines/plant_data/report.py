@@ -75,8 +75,8 @@ def coverage(findings: Findings) -> list[str]:
     first, last = (f"{as_datetime(moment):%Y-%m-%d %H:%M}" for moment in (timeline.first, timeline.last))
     days = round((timeline.last - timeline.first) / DAY, 1)
     lines = [f"{counted(len(timeline.stops), 'stop')} in {counted(days, 'day')}, from {first} to {last}{zone}."]
-    if calendar := findings.logs[0].mapping.calendar:
-        lines.append(f"Working hours: {calendar_text(calendar)}.")
+    if timeline.calendar:
+        lines.append(f"Working hours: {calendar_text(timeline.calendar)}.")
     for category in CATEGORIES[1:]:
         if names := timeline.reasons.filter(pl.col("category") == category)["reason"].to_list():
             lines.append(f"{category.capitalize()}: {some(names)}.")

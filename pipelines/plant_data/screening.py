@@ -16,7 +16,7 @@ from pipelines.plant_data.modes import some
 from pipelines.plant_data.moments import DAY, HOUR, SECOND, WEEK, as_datetime
 from pipelines.plant_data.reasons import categorised, likely_meaning, reason_key
 from pipelines.plant_data.silences import STRETCHES, silent_stations
-from pipelines.studies.sections.data import LogMapping
+from pipelines.studies.sections.data import LogMapping, window_seconds
 from solvers.core.answers.wording import counted, listed
 
 Paired = list[tuple[Log, pl.DataFrame]]
@@ -62,6 +62,7 @@ class _Screen:
 def screened(logs: Sequence[Log], paired: Paired, mapping: LogMapping, ledger: Ledger) -> tuple[Paired, pl.DataFrame]:
     """The rows that stand, and each station's `name` with the `start` and `end` of time that is not vouched for."""
     screen, before = _Screen(logs, ledger), len(ledger.entries)
+    window = window_seconds(mapping.window)
     for kind in dict.fromkeys(log.kind for log, _ in paired):
         alike = [(log, rows) for log, rows in paired if log.kind == kind]
         rows = pl.concat(rows.select("file", "row", "name", "state", "reason", "start", "end") for _, rows in alike)
@@ -79,7 +80,7 @@ def screened(logs: Sequence[Log], paired: Paired, mapping: LogMapping, ledger: L
         if kind == "stops":
             rows = _without_filtered(screen, rows)
         if alike[0][0].is_of_stops and len(rows):
-            screen.unlogged.append(silent_stations(rows, kind == "stops", ledger))
+            screen.unlogged.append(silent_stations(rows, kind == "stops", window and window * SECOND, ledger))
     unlogged = pl.concat(screen.unlogged)
     if not (noted := ledger.entries[before:]):
         return paired, unlogged

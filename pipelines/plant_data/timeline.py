@@ -17,6 +17,7 @@ from pipelines.plant_data.working_hours import closed_time, proposed_hours
 from pipelines.studies.sections.data import LogMapping, window_seconds
 from solvers.core.answers.wording import counted, listed
 from solvers.core.arrays import Ints
+from solvers.core.declaration.calendars import Calendar
 from solvers.core.errors import InputError, quoted
 
 _START, _END, _CATEGORY = pl.col("start"), pl.col("end"), pl.col("category")
@@ -39,6 +40,7 @@ class Timeline:
     reasons: pl.DataFrame
     first: int
     last: int
+    calendar: Calendar | None
     proposed_hours: str | None = None
 
 
@@ -77,7 +79,7 @@ def clean_stops(
     # A stop log spans its stops, so one at its very end was cut off only if the export's own limit shows.
     sharp = [moment for moment in (first, last) if moment % HOUR == 0 or logs[0].kind != "stops"]
     cut = pl.col("cut") | pl.col("open") | _START.is_in(sharp) | _END.is_in(sharp)
-    timeline = Timeline(stops.with_columns(cut=cut).drop("open"), stations, reasons, first, last)
+    timeline = Timeline(stops.with_columns(cut=cut).drop("open"), stations, reasons, first, last, mapping.calendar)
     proposed = None if mapping.calendar else _proposal(logs, mapping, timeline, unlogged, ledger)
     if not between_runs or between_runs[0].is_empty():
         spells = [
@@ -205,7 +207,8 @@ def _measured(
         ) + shift
 
     # Of two stops that begin together the longer comes first, and then the one from the later file.
-    stops = stops.join(origins, on="name").sort("origin", _START, -_END, -pl.col("file").cast(pl.Int32), "row")
+    stops = stops.join(origins, on="name")
+    stops = stops.sort(pl.lit(laid(stops)[0]), -_END, -pl.col("file").cast(pl.Int32), "row")
     cover = missing = Cover(*laid(unlogged.join(origins, on="name")))
     starts, ends = laid(stops)
     lengths = np.zeros(len(stops), np.int64)

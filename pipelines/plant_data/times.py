@@ -164,7 +164,8 @@ def _lengths(table: Table, columns: Columns, unit: str | None) -> tuple[pl.Serie
         cells = (
             pl.select(pl.concat_str(cells, table.columns[columns["unit"]], separator=" ")).to_series().fill_null(cells)
         )
-    distinct = cells.drop_nulls().unique(maintain_order=True)
+    written = cells.drop_nulls().unique(maintain_order=True)
+    distinct = written.str.normalize("NFKC")
     unit = unit or header_unit(header)
     plain = numbers(distinct, "point").is_not_null()
     short = distinct.filter(distinct.str.contains(r"^\d+:\d\d$"))
@@ -189,4 +190,4 @@ def _lengths(table: Table, columns: Columns, unit: str | None) -> tuple[pl.Serie
     decimals = next((count for count in range(6) if ((figures.round(count) - figures).abs() < 1e-9).all()), 6)
     slack = min(max(SECOND, min(filter(None, scales.values()), default=0) // 10**decimals // 2), MINUTE - 1)
     used = unit if plain.any() or len(short) else None
-    return cells.replace_strict(distinct, lengths, default=None, return_dtype=pl.Int64), used, slack
+    return cells.replace_strict(written, lengths, default=None, return_dtype=pl.Int64), used, slack

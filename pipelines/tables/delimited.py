@@ -74,6 +74,8 @@ def _encoding_of(content: bytes) -> str:
     start = content[:4000]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50 or start.startswith(b"%PDF"):
         raise InputError("is not a table. Save it as CSV, Excel or Parquet.")
+    if content.isascii():
+        return "utf-8"
     runs = [match[0] for match in islice(re.finditer(rb"[\x80-\xff]+", content), 5000)]
     if 2 * sum("\ufffd" not in run.decode("utf-8", "replace") for run in runs) >= len(runs):
         return "utf-8"
@@ -120,10 +122,11 @@ def _batches(lines: Iterator[str], separator: str) -> tuple[list[pl.DataFrame], 
 def _regular(batch: list[str], separator: str, done: int) -> pl.DataFrame | None:
     lines, apart = pl.Series(batch).str.strip_chars_end("\n"), re.escape(separator).replace("\\\t", "\t")
     cell = f'(?:[^"{apart}]*|"(?:[^"]|"")*")'
-    if not lines.str.contains(f"^{cell}(?:{apart}{cell})*$").all():
-        return None
-    unquoted = lines.str.replace_all('"[^"]*"', "")
-    width = unquoted.str.count_matches(separator, literal=True).to_numpy().max() + 1
+    if lines.str.contains('"', literal=True).any():
+        if not lines.str.contains(f"^{cell}(?:{apart}{cell})*$").all():
+            return None
+        lines = lines.str.replace_all('"[^"]*"', "")
+    width = lines.str.count_matches(separator, literal=True).to_numpy().max() + 1
     check_size(len(batch), width)
     header = separator.join(map(str, range(width)))
     cells = pl.read_csv(f"{header}\n{''.join(batch)}".encode(), separator=separator, infer_schema=False)

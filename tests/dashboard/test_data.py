@@ -48,6 +48,27 @@ def test_a_doubt_is_asked_once_and_the_answer_is_saved(open_with):
     assert len(page.multiselect("stored").options) == 1
 
 
+def test_a_column_is_asked_for_and_what_was_read_comes_first(open_with):
+    minutes = (pl.col("end") - pl.col("start")).dt.total_minutes()
+    page = open_with(csv(LOG.select("station", "start", "reason", planned_min=480, lost_min=minutes)))
+    assert "'planned_min' or 'lost_min' could each be how long a stop lasts" in words(page)
+    said = words(drawn(page.button("answer-lost_min").click()))
+    assert said.index("as a stop log") < said.index("costs most")
+    assert "Not used: 'planned_min'" in said
+
+
+def test_proposed_hours_go_into_the_study_and_wrong_ones_are_refused(open_with):
+    by_day = LOG.filter(pl.col("reason") != PLANNED, pl.col("start").dt.hour().is_between(6, 21))
+    page = drawn(open_with(csv(by_day)).button("use-hours").click())
+    assert "Working hours: Mon-Sun 06:00-22:00." in words(page)
+    page = drawn(page.button("save").click())
+    next(box for box in page.text_input if box.label == "Working hours").set_value("2 shifts")
+    page = drawn(page)
+    assert "'2 shifts' is not days with their hours" in words(page)
+    page = drawn(drawn(page.button("forget").click()).button("use-hours").click())
+    assert Study.read(draft_of(page)).data.calendar.working_share == pytest.approx(2 / 3)
+
+
 def test_one_click_makes_a_study_that_is_bound_to_the_folder(open_with):
     study = Study.read(draft_of(open_with(csv(LOG))))
     assert "stops.csv (SHA-256" in study.description

@@ -16,7 +16,7 @@ from pipelines.tables.reading import Table
 Parts = dict[str, Column]
 
 _RANGES = {"year": (0, 2200), "month": (1, 600), "week": (1, 53), "day": (1, 31), "hour": (0, 24), "minute": (0, 59)}
-_BESIDE = frozenset({"start", "end", "time", "tag", "code", "downtime", "case"})
+_BESIDE = frozenset({"start", "end", "time", "tag", "code", "downtime", "stop", "reason", "case", "since", "actual"})
 _NO_YEAR = 2001
 
 
@@ -26,7 +26,7 @@ def with_dates_joined(table: Table, columns: list[Column], mapping: LogMapping) 
     for column in columns:
         if (part := _part_named(column)) and column.header != mapping.columns.get("duration"):
             sides["End " if column.says("end") else "Start " if column.says("start") else ""].setdefault(part, column)
-    is_dated = any(column.holds in ("stamp", "date") and not _part_named(column) for column in columns)
+    is_dated = any(column.holds in ("stamp", "date") and not column.is_elapsed for column in columns)
     if not is_dated and not any("month" in parts for parts in sides.values()) and (unnamed := _in_a_row(columns)):
         sides[""] = unnamed
     shared = {**sides.get("Start ", {}), **sides.get("", {})}

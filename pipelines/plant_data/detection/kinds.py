@@ -6,9 +6,9 @@ import polars as pl
 from pipelines.plant_data.detection import durations, labels
 from pipelines.plant_data.detection.profiles import Column
 from pipelines.plant_data.detection.reading import Reading
-from pipelines.plant_data.moments import DAY
+from pipelines.plant_data.moments import DAY, HOUR
 from pipelines.studies.sections.data import Kind
-from pipelines.tables.cells import numbers
+from pipelines.tables.cells import numbers, unit_named
 from pipelines.tables.options import ambiguous, spelt
 from solvers.core.answers.wording import listed
 from solvers.core.errors import InputError, quoted
@@ -76,25 +76,42 @@ def spoilt_stamps(reading: Reading) -> InputError | None:
 
 def refuse_tag_stream(reading: Reading) -> None:
     """A historian's rows of time, tag and value look like a station and a duration, but each tag has its own scale."""
+    if reading.mapping.kind == "demand" or any(
+        column.meaning("running") and column.share(str.isalpha) > 0.8 for column in reading.columns
+    ):
+        return
     if "end" in reading.roles or {"duration", "quantity", "state"} & reading.mapping.columns.keys():
         return
     values = [each for each in reading.free("number", "text") if each.concepts <= {"value", "observation", "time"}]
     tags = [each for each in reading.free("text") if 1 < each.distinct < len(each.cells) / 1.5]
+    tags.sort(key=lambda each: (not each.says("tag"), each.says("station", "machine", "unit")))
     for tag, value in ((tag, value) for tag in tags[:8] for value in values[:8] if tag is not value):
-        if "start" in reading.roles and not value.unit and _are_tagged(tag, value):
+        if "start" in reading.roles and not value.unit and _are_tagged(reading, tag, value):
             raise InputError(
                 f"is a stream of tags and their values: {quoted(tag.header)} says what {quoted(value.header)} "
                 f"measures ({listed(map(quoted, tag.names[:3]))}). Export only the tag that gives each machine's "
-                "state, as rows of time, machine and state."
+                "state, as rows of time, machine and state. If the values are how long stops lasted, say so under "
+                "'columns' (--column duration=HEADER)."
             )
 
 
-def _are_tagged(tag: Column, value: Column) -> bool:
+def _are_tagged(reading: Reading, tag: Column, value: Column) -> bool:
     figures = numbers(value.cells, "point")
     if figures.n_unique() < 6:
         return False
-    if (tag.says("tag") and value.says("value")) or (tag.speaking_of("reading") >= 0.5 and not labels.troubles(tag)):
+    units = [column for column in reading.columns if column.says("unit") and column.holds == "text"]
+    is_reason = tag.says("reason", "downtime", "category") or labels.troubles(tag) > 0.3
+    is_other = any(each.says("reason", "state") or each.share(unit_named) == 1 for each in reading.columns)
+    if tag.says("tag") and value.says("value"):
         return True
+    if not (is_reason or is_other or (tag.says("product") and not units)):
+        gaps = reading.in_order(station=tag)["gap"].drop_nulls().to_numpy()
+        is_paced = len(gaps) > 5 and 0 < np.median(gaps) < HOUR and (abs(gaps / np.median(gaps) - 1) < 0.1).mean() > 0.8
+        is_signed = (figures < 0).sum() > len(figures) / 10
+        if value.says("value") or is_signed or (is_paced and figures.count() > 0.9 * len(figures)):
+            return True
+        if tag.speaking_of("reading") >= 0.5:
+            return True
     figure = pl.col("figure")
     by_tag = pl.DataFrame({"tag": tag.cells, "figure": figures}).filter(value.cells.is_not_null()).group_by("tag")
     found = by_tag.agg(rows=pl.len(), numeric=figure.is_not_null().mean(), size=figure.abs().median())
@@ -103,15 +120,15 @@ def _are_tagged(tag: Column, value: Column) -> bool:
     if (numeric < 0.1).any() and (numeric > 0.9).any():
         return bool(((numeric < 0.1) | (numeric > 0.9)).mean() > 0.8)
     sizes = sizes[sizes > 0]
-    is_reason = tag.says("reason", "downtime", "category", "product") or labels.troubles(tag) > 0
-    return not is_reason and len(sizes) > 1 and bool(sizes.max() > 30 * sizes.min())
+    return not (is_reason or tag.says("product")) and len(sizes) > 1 and bool(sizes.max() > 30 * sizes.min())
 
 
 def _gives_reasons(reading: Reading) -> bool:
     """Whether a column is named for, or filled with, the reasons for which machines stop."""
     reason = reading.roles.get("reason")
     is_named = reason and (reason.says("reason", "downtime", "stop") or reading.is_given("reason"))
-    return bool(is_named or (reason and labels.troubles(reason) >= 0.3))
+    is_order = any(column.says("product") for column in reading.columns) and "station" not in reading.roles
+    return bool(is_named or (reason and labels.troubles(reason) >= (0.7 if is_order else 0.3)))
 
 
 def _holds_cycles(reading: Reading, lengths: list[Column]) -> bool:
@@ -119,6 +136,10 @@ def _holds_cycles(reading: Reading, lengths: list[Column]) -> bool:
     if _gives_reasons(reading) or any(column.says("downtime", "stop", "shift") for column in lengths):
         return False
     if any(column.says("demand", "sales") for column in reading.columns):
+        return False
+    if any(
+        column.says("nominal") and not column.says("cycle") and np.median(column.figures) >= 240 for column in lengths
+    ):
         return False
     measured = [column for column in lengths if not column.says("nominal", "summary")] or lengths
     if len(measured) > 1:
@@ -209,7 +230,9 @@ def _work_done(reading: Reading) -> str | None:
     for column in reading.columns:
         if column.says("activity", "case") and not column.says("reason", "shift", "person"):
             return f"{quoted(column.header)} names a job or a step"
-        if column.says("quantity", "scrap", "cycle") or column is reading.roles.get("quantity"):
+        if (column.says("quantity", "scrap", "cycle") and column.holds != "text") or column is reading.roles.get(
+            "quantity"
+        ):
             return f"{quoted(column.header)} speaks of parts"
     if "end" not in reading.roles or len(reading.start) < 6:
         return None

@@ -15,13 +15,15 @@ from pipelines.plant_data.vocabulary import cell_concepts, header_concepts, whol
 from pipelines.tables.cells import unit_named
 
 _STATION_WEIGHTS = {"station": 7, "machine": 6, "resource": 5, "line": 4, "activity": 3}
-_REASON_WEIGHTS = {"reason": 6, "downtime": 4, "stop": 4, "description": 2.5, "category": 2, "code": 1.5}
+_REASON_WEIGHTS = {"reason": 6, "downtime": 4, "stop": 4, "state": 3, "description": 2.5, "category": 2, "code": 1.5}
 _QUANTITY_WEIGHTS = {"demand": 5, "quantity": 4, "sales": 3}
-_NEVER_NAMES = ("shift", "person", "scrap", "money", "year", "month", "week", "day", "hour")
+_NEVER_NAMES = ("shift", "person", "scrap", "money")
+_OF_A_DATE = ("year", "month", "week", "day", "hour")
 _MEASURED = ("duration", "cycle", "time", "quantity", "demand", "sales")
 _MOST_STATES = 50
 # Two unnamed columns whose scores are closer than this are a question.
 _CLEAR_LEAD = 0.75
+_PHRASE = re.compile(r"[^\W\d]{2} [^\W\dA-Z]{2}")
 _CODED = re.compile(r"[^\W\d]{1,12}[ _#.-]{0,2}\d{1,4}[^\W\d]?")
 
 
@@ -36,6 +38,7 @@ def find_labels(reading: Reading) -> None:
     state = reading.roles.get("state")
     if state and not _shows_running(reading, state) and not _tells_of_stops(reading, state):
         reading.release("state", "station", "reason")
+        reading.take("category", state if _is_category(state) else None)
         _find_station_and_reason(reading)
     labels = [reading.roles[role] for role in ("state", "reason") if role in reading.roles]
     reading.shows_running = any(_shows_running(reading, label) for label in labels) or _infer_running(reading, labels)
@@ -54,7 +57,9 @@ def find_demand(reading: Reading) -> None:
         reading.guessed.append("product")
     if reading.is_open("quantity") and (rivals := quantities(reading) or unnamed_measures(reading)):
         if len(rivals) > 1:
-            raise which_column("could each be the demand", "quantity", rivals)
+            counted = next((each.header for each in reading.roles.values() if each.is_elapsed), None)
+            undated = f", in a table with no dates but the count under {counted!r}" if counted else ""
+            raise which_column(f"could each be the demand{undated}", "quantity", rivals)
         reading.take("quantity", rivals[0])
         reading.guessed += [] if rivals[0].concepts else ["quantity"]
 
@@ -80,6 +85,7 @@ def _labels(reading: Reading) -> list[Column]:
         column
         for column in reading.free("text", "number", "nothing")
         if not column.says(*_NEVER_NAMES)
+        and (not column.says(*_OF_A_DATE) or column.says("station", "machine", "reason"))
         and not (column.holds == "number" and (column.unit or column.says(*_MEASURED) or not column.is_whole))
         and not (column.share(unit_named) == 1 and (column.says("unit") or min(map(len, column.names)) > 2))
     ]
@@ -118,6 +124,8 @@ def _shows_running(reading: Reading, label: Column) -> bool:
     explained = reason and reason is not label and reason.cells.filter(running).count() > 0.9 * int(running.sum())
     if label.meaning("running") and not (explained and "end" in reading.roles):
         return True
+    if "start" not in reading.roles or ("station" not in reading.roles and _has_products(reading)):
+        return False
     if "end" in reading.roles:
         unexplained = reason and reason is not label and not reason.cells.filter(running).count()
         return reading.meeting(label, names) >= 0.5 or bool(unexplained and reason and reason.cells.count())
@@ -131,6 +139,10 @@ def _shows_running(reading: Reading, label: Column) -> bool:
     runs = pl.col("label").is_in(names)
     alternates = (runs.mean() >= 0.3) & ((runs & runs.shift().over("station")).sum() <= 0.2 * runs.sum())
     return not label.says("reason", "downtime") and bool(reading.in_order(label).select(alternates).item())
+
+
+def _has_products(reading: Reading) -> bool:
+    return "end" not in reading.roles and any(column.says("product") for column in reading.columns)
 
 
 def _tells_of_stops(reading: Reading, state: Column) -> bool:
@@ -178,6 +190,8 @@ def _is_category(column: Column) -> bool:
     """Whether a column says of each stop whether it was planned."""
     if cell_concepts(column.header) & {"planned", "unplanned"} and column.only_means("yes", "no"):
         return not column.says("code")
+    if {name.upper() for name in column.names} == {"P", "U"}:
+        return True
     planned = column.share(lambda name: category_meaning(name) == "planned")
     if not planned or column.distinct > 20 or column.says(*_STATION_WEIGHTS) > column.says("category", "state"):
         return False
@@ -256,6 +270,8 @@ def _station_score(column: Column, reading: Reading) -> float:
         return 0
     score = 1 + 1.5 * _machine_like(column) - 3 * troubles(column) - 10 * bool(reading.named_by_user(column))
     score -= 0.8 * (column.holds == "number" or max(map(len, column.names)) == 1)
+    # Exports tend to name the machine before the reason.
+    score += 0.3 * (1 - column.place / len(reading.columns)) - 0.8 * column.share(_PHRASE.search)
     return score + _overlaps_explained(column, reading) - 4 * _comes_and_goes(column, reading)
 
 
@@ -295,12 +311,15 @@ def _reason_score(column: Column, reading: Reading) -> float:
     if column.holds == "number":
         is_code = column.says("reason") or (column.says("code") and column.recurs)
         return given + (named - 1.25) * (is_code and not column.is_counter)
-    if column.only_means("yes", "no", "verdict") or (column.only_means("running", "perhaps_running") and named < 4):
+    if column.only_means("yes", "no", "verdict", "progress") or (
+        column.only_means("running", "perhaps_running") and named < 4
+    ):
         return given
     aside = column.says("reason") * (0.5 * column.says("code") + column.says("category"))
     is_free_text = column.distinct > max(30, column.cells.count() / 2)
     # Beside a state, an unnamed column needs more than to be there.
     unnamed = 0 if column.concepts else 0.9 - _machine_like(column) - 1.5 * ("state" in reading.roles)
-    is_worded = np.mean([len(name) for name in column.names]) > 7
-    score = named - aside + unnamed + 3 * troubles(column) + 0.4 * is_worded * (not column.concepts)
+    score = named - aside + unnamed + 3 * troubles(column) + 0.8 * column.share(_PHRASE.search) * (not named)
+    if column.distinct == 1 < len(column.cells) and not column.says("reason"):
+        score = 0 if "state" in reading.roles else min(score, 0.6 + score / 20)
     return given + score - 4 * is_free_text - 2 * (max(map(len, column.names)) == 1 and not named)

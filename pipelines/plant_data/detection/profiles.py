@@ -26,8 +26,9 @@ Holds = Literal["stamp", "date", "clock", "length", "number", "spoilt", "text", 
 _BLOCKS, _BLOCK = 10, 300
 _MOST_NAMES = 200
 _MOSTLY = 0.6
+_LARGEST = 1e15
 _YEAR = 365 * DAY
-_SPOILT = r"^(?:\d\d:\d\d[.,]\d|[12](?:[.,]\d{1,5})?E\+(?:09|1[1-3]))$"
+_SPOILT = r"^(?:\d\d?:\d\d[.,]\d|[12](?:[.,]\d{1,5})?E\+(?:09|1[1-3]))$"
 _OF_TIME = frozenset({"time", "start", "end", "since", "until", "year", "month", "week", "day", "hour", "minute"})
 _NO_MOMENT = ("quantity", "demand", "sales", "money", "case", "product", "code", "duration", "cycle", "scrap")
 
@@ -41,6 +42,8 @@ class Column:
     holds: Holds
     cells: pl.Series
     values: Floats
+    # Whether its moments are counted from an origin, as week 1, 2 and 3 are.
+    is_elapsed: bool = False
 
     @cached_property
     def concepts(self) -> Concepts:
@@ -124,13 +127,15 @@ def _column(header: str, place: int, cells: pl.Series, table: Table, order: Date
     enough = max(1, _MOSTLY * int(telling.sum()))
     if cells.str.contains(r"\d").sum() < enough:
         return replace(column, holds="spoilt") if column.share(lambda name: set(name) == {"#"}) == 1 else column
-    if cells.str.contains(_SPOILT).sum() >= enough and not _is_stopwatch(column):
+    if (cells.str.contains(_SPOILT).sum() >= enough and not _is_stopwatch(column)) or _lacks_its_hours(column):
         return replace(column, holds="spoilt")
     mark = "comma" if table.layout.separator == "semicolon" else "point"
     with suppress(InputError):
         mark = replace(table, columns={header: cells}).decimal_mark([header])
     is_month = column.says("month", "time") and cells.str.contains(r"^\d\d?\.(19|20)\d\d$").sum() >= enough
-    if not is_month and (figures := numbers(cells, mark)).count() >= enough:
+    figures = numbers(cells, mark)
+    figures = figures.set((figures.abs() > _LARGEST).fill_null(False), None)
+    if not is_month and figures.count() >= enough:
         return _as_number(replace(column, holds="number", values=figures.to_numpy()), mark)
     parts = split_moments(cells)
     dates = [text for text in parts["date"].drop_nulls().unique() if has_date(text)]
@@ -147,6 +152,16 @@ def _column(header: str, place: int, cells: pl.Series, table: Table, order: Date
 def _is_stopwatch(column: Column) -> bool:
     """Whether 01:23.4 is a length that was meant so."""
     return column.says("duration", "cycle", "observation") and not column.says("start", "end")
+
+
+def _lacks_its_hours(column: Column) -> bool:
+    """Whether a start or an end holds minutes and seconds that keep coming round."""
+    if not column.says("start", "end"):
+        return False
+    minutes = column.cells.str.extract(r"^([0-5]?[0-9]):[0-5][0-9](?:[.,][0-9]+)?$").drop_nulls().cast(int).to_numpy()
+    if len(minutes) <= max(3, len(column.cells) / 2):
+        return False
+    return bool((minutes > 24).mean() > 0.3 and (np.diff(minutes) < 0).any())
 
 
 def _names_things(column: Column) -> bool:
@@ -188,18 +203,19 @@ def _as_number(column: Column, mark: str) -> Column:
 
 def _as_elapsed(column: Column, columns: list[Column]) -> Column:
     """Where there are no dates, a column such as Week or 'Start (s)' counts time from an origin, if it keeps rising."""
-    step = counted_step(column.header)
+    step = None if re.search(r"\d", column.header) else counted_step(column.header)
     if not step or column.holds != "number" or column.distinct < 2 or not column.concepts <= _OF_TIME | {"code"}:
         return column
     steps = np.diff(column.figures)
     if step >= DAY:
         frame = pl.DataFrame({"count": column.values})
         groups = [pl.lit(0), *(pl.lit(other.cells) for other in columns if other.holds == "text" and other.distinct)]
-        falls = (frame.select((pl.col("count").diff().over(group) < 0).any()).item() for group in groups[:6])
-        rises = not all(falls) or bool((steps <= 0).all())
+        falls = (frame.select((pl.col("count").diff().over(group) <= 0).any()).item() for group in groups[:6])
+        rises = not all(falls) or bool((steps < 0).all())
         rises &= not any(other.says("year", "month") and other is not column for other in columns)
     else:
         sided = column.says("start", "end")
         rises = (sided or len(steps) > 5) and (steps < 0).mean() < (0.3 if column.says("end") else 0.15)
         rises &= not (step == HOUR and column.figures.max() <= 24 and (column.concepts == {"hour"} or min(steps) < 0))
-    return replace(column, holds="date" if step >= DAY else "stamp", values=column.values * step) if rises else column
+    holds: Holds = "date" if step >= DAY else "stamp"
+    return replace(column, holds=holds, values=column.values * step, is_elapsed=True) if rises else column

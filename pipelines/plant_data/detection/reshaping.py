@@ -18,6 +18,7 @@ from pipelines.tables.reading import Table
 from solvers.core.errors import quoted
 
 _OF_A_SERIES = frozenset({"observation", "cycle", "time", "duration", "minute", "code", "actual", "quantity", "value"})
+_WHOSE = frozenset({"product", "person", "day"})
 _OF_A_STATION = ("station", "machine", "line", "activity")
 _OF_A_ROW = ("case", "station", "machine", "line", "activity", "reason", "description", "tag")
 
@@ -55,7 +56,9 @@ def with_observations_stacked(table: Table, columns: list[Column], mapping: LogM
         return None
     timed = [each for each in columns if each.holds in ("number", "length", "clock") and each.filled > 0.4]
     timed = [each for each in timed if not each.says("summary", "nominal", "start", "end")]
-    series = _longest_series([each for each in timed if each.concepts <= _OF_A_SERIES])
+    series = _longest_series(
+        [each for each in timed if each.concepts - (_WHOSE if each.unit else set()) <= _OF_A_SERIES]
+    )
     is_dated = any(column.holds in ("stamp", "date") for column in columns)
     series = [] if is_dated and not table.layout.header_row else series
     says_so = any(each.unit or each.holds != "number" or each.says("observation", "cycle") for each in series)
@@ -83,7 +86,7 @@ def with_periods_stacked(table: Table, columns: list[Column], mapping: LogMappin
     """Demand with a row for each product, and a column for each week or month."""
     if mapping.kind not in (None, "demand") or mapping.columns.get("quantity"):
         return None
-    figures = [column for column in columns if column.holds in ("number", "nothing")]
+    figures = [column for column in columns if column.holds in ("number", "nothing") and column.unit in (None, "day")]
     dated = [column for column in figures if _date(column.header)]
     named = [each for each in figures if len(words := words_of(each.header)) == 1 and month_named(words[0])]
     counted = _longest_series([each for each in figures if each.concepts in ({"week"}, {"month"}, {"day"})])
@@ -182,7 +185,7 @@ def _date(text: str) -> bool:
 
 
 def _stem(column: Column) -> str:
-    return re.sub(r"\d+(st|nd|rd|th)?", "#", column.header, count=1)
+    return re.sub(r"\d+(st|nd|rd|th)?" + r"|\b[A-Z]\b" * column.says("observation"), "#", column.header, count=1)
 
 
 def _longest_series(columns: list[Column]) -> list[Column]:

@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
-from pipelines.studies.sections.hours import calendar_data
+from pipelines.studies.sections.hours import read_calendar
 from pipelines.tables.options import Layout
 from solvers.core.declaration.calendars import Calendar
 from solvers.core.declaration.fields import About, Name
@@ -65,7 +65,7 @@ class LogMapping(Layout):
     @field_validator("calendar", mode="before")
     @classmethod
     def _calendar_in_a_line(cls, calendar: object) -> object:
-        return calendar_data(calendar) if isinstance(calendar, str) else calendar
+        return read_calendar(calendar) if isinstance(calendar, str) else calendar
 
     @field_validator("window")
     @classmethod

@@ -3,6 +3,7 @@
 import re
 
 from solvers.core.declaration.calendars import Calendar, Hours
+from solvers.core.declaration.validation import validate
 from solvers.core.errors import InputError, quoted
 from solvers.core.notation.dates import days_text, time_of_day_text
 
@@ -13,8 +14,8 @@ _HOURS = re.compile(rf"(?i)(?:(break|overtime)s?:? )?(.*?) ?(?<![\d:.-])({_TIME}
 _HOLIDAYS = re.compile(r"(?i)holidays?:? (.+)")
 
 
-def calendar_data(text: str) -> dict[str, list[object]]:
-    """The plain data of a calendar that is written like EXAMPLE."""
+def read_calendar(text: str) -> Calendar:
+    """A calendar that is written like EXAMPLE."""
     data: dict[str, list[object]] = {}
     # A comma parts days, unless it follows a time.
     for part in re.split(r"[;\n]|(?<=[:.]\d\d),|(?<=[ap]m),", text[:5000]):
@@ -30,7 +31,11 @@ def calendar_data(text: str) -> dict[str, list[object]]:
             data.setdefault("shifts", []).append({"days": part, "from": "00:00", "to": "24:00"})
         elif part:
             raise InputError(f"{quoted(part)} is not days with their hours. Write working hours like {EXAMPLE}.")
-    return data
+    try:
+        return validate(Calendar, data)
+    except InputError as error:
+        # The text has no fields for the fault's place to name.
+        raise InputError(error.faults[0].problem) from None
 
 
 def calendar_text(calendar: Calendar) -> str:

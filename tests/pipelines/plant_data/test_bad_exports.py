@@ -10,6 +10,7 @@ from pipelines.schedules import alerts, managing
 from pipelines.schedules.firing import fire
 from pipelines.schedules.timing import read_timing
 from pipelines.studies.study import Study
+from solvers.core.errors import InputError
 from tests.pipelines.plant_data.exports import END, ROW, START, fit
 from tests.plant_logs import PLANNED, changes, csv, stops, truth
 from warehouse import schedules
@@ -84,6 +85,12 @@ def test_so_does_the_spoilt_end_of_one_growing_file(fault):
     assert findings.doubts
 
 
+@pytest.mark.parametrize("fault", ["no reasons", "no column of reasons"])
+def test_weekends_that_no_file_explains_are_refused(fault):
+    with pytest.raises(InputError, match="no row gives a reason"):
+        fit(csv(SPOILT[fault]), reasons=REASONS)
+
+
 def test_a_renamed_station_does_not_go_on_running_in_a_log_of_states():
     findings = fit(csv(changes(pl.concat([OLD, SPOILT["renamed"]]))), reasons=REASONS)
     assert lost(findings) == pytest.approx(lost_in(OLD), rel=0.005)
@@ -136,8 +143,13 @@ def test_names_join_a_station_s_old_and_new_rows(exports):
     [
         ("2.csv", SPOILT["no reasons"], "2.csv: "),
         ("1.csv", LOG.with_columns(STATION.replace("Press", "Press 1")), "does not fill stations[Press].failures"),
-        ("1.csv", LOG.with_columns(REASON.replace(PLANNED, "Code 99")), "Most of the time lost is new"),
-        ("1.csv", OLD.head(200), "it ran to"),
+        pytest.param(
+            "1.csv",
+            LOG.with_columns(REASON.replace(PLANNED, "Code 99")),
+            "Most of the time lost is new",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param("1.csv", OLD.head(200), "it ran to", marks=pytest.mark.slow),
     ],
     ids=["added", "renamed", "recoded", "older"],
 )

@@ -45,6 +45,19 @@ def near(rows):
 
 
 STOP_LOGS = {
+    "a state's name and type": {
+        "Asset tag": STATION,
+        "Begin": START,
+        "End": END,
+        "State name": REASON,
+        "State type": L("Unplanned downtime"),
+    },
+    "no header, and numbers for machines": [
+        turns(101, 102),
+        START,
+        END,
+        REASON.replace_strict({"Jam": "Flash", "Leak": "Colour streak", "Sensor": "Sink marks"}),
+    ],
     "a reason that says Production": {
         "Line": STATION,
         "From": START,
@@ -194,6 +207,8 @@ def planned(yes, no):
 
 
 CATEGORIES = {
+    "letters": {"Reason": REASON, "Type": planned("P", "U")},
+    "a status": {"Reason": REASON, "Status": planned("planned", "unplanned")},
     "words": {"Reason": REASON, "Stop class": planned("Planned downtime", "Unplanned downtime")},
     "a flag": {"is_planned": planned("TRUE", "FALSE"), "Reason": REASON},
     "the opposite flag": {"Reason": REASON, "Unplanned?": planned(0, 1)},

@@ -36,6 +36,21 @@ SHIFTS = STOPS.head(20).with_columns(start=pl.datetime(2025, 5, 12, 6) + pl.dura
 TAGS = STOPS.with_columns(level=(ROW * 37 % 101).cast(pl.Float64))
 COUNTS = 20_000 + ROW * 7919 % 50_000
 REFUSED = {
+    "keys and values": (
+        TAGS,
+        {"time": START, "machine": STATION, "key": turns("S1", "S2", "S3"), "val": "level"},
+        "tags",
+    ),
+    "stamps cut to minutes and seconds": (
+        STOPS,
+        {"Start": text(START, "%M:%S"), "End": text(END, "%M:%S"), "Reason": REASON},
+        "spreadsheet",
+    ),
+    "shifts with a measured cycle and no dates": (
+        SHIFTS,
+        {"Cycle time (s)": 40 + ROW % 4, "Available (min)": L(450), "Lost (min)": "lost"},
+        "date",
+    ),
     "orders and operations": (
         WORK,
         {"Auftrag": "job", "Vorgang": STEP, "Beginn": START, "Ende": END, "Status": L("Fertig")},
