@@ -64,7 +64,8 @@ def simulate_steady(readings: Readings, request: Request) -> Answer:
             warnings = [each for each in warnings if each.code != "not_settled"]
             warnings.append(_not_settled(before.value, after.value, fixed))
     if answer["throughput"] == 0:
-        warnings.append(Caution("not_sampled", "No part was finished. Lengthen simulation.horizon."))
+        remedy = "All were scrapped: check the time limits and failures" if "yield" in metrics else "Lengthen the horizon"
+        warnings.append(Caution("not_sampled", f"No part was finished. {remedy}."))
     return replace(answer, metrics=metrics, warnings=tuple(warnings))
 
 

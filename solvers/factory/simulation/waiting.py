@@ -16,7 +16,7 @@ import numpy as np
 from solvers.core.kernels.structs import R, Structs
 from solvers.factory.engine import floor as state
 from solvers.factory.engine.floor import FINISHED, GATHERING, HELD, INDEXING, OUTSIDE, TRAVELLING, WAITING, Floor
-from solvers.factory.engine.tables import LATE_GOES_ON, NONE, ORDERED, Product
+from solvers.factory.engine.tables import LATE_GOES_ON, NONE, ON_IDLE, ORDERED, Product
 
 # Each kind has a method of its name, which gives a vertex's clauses.
 Kind = Literal[
@@ -108,13 +108,13 @@ class Waiting:
         if lots.has_deadline and step.late_to != LATE_GOES_ON:
             return
         if lots.where == WAITING:
-            yield [Vertex("start", lots.step, lots.size, lots.tools)]
+            yield [self._start_of(vertex)]
         elif lots.where == GATHERING:
             # An order's last lot also goes on when the rest of the order has gone another way.
             yield [Vertex("come", lots.step), *(self._by["product", lots.product] if len(self.floor.orders) else [])]
         elif lots.where == OUTSIDE:
             yield [Vertex("limit", lots.product, lots.size)]
-            yield [Vertex("enter", lots.step, lots.size)]
+            yield [Vertex("start" if self.products[lots.product].release == ON_IDLE else "enter", lots.step, lots.size)]
         elif lots.where == HELD:
             stays = (
                 lots.queue == step.queue
@@ -224,9 +224,15 @@ class Waiting:
         if self.steps[vertex.of].late_to >= 0:
             yield [*there, Vertex("come", vertex.of), *(Vertex("pass", at) for at in self._comes_from[vertex.of])]
         else:
+            # A waiting lot that is scrapped as late moves, but does not pass.
+            there = [self._start_of(each) if self.lots[each.of].where == WAITING else each for each in there]
             smallest = self._smallest(self._product_of(vertex.of).index)
             yield [*there, Vertex("come", vertex.of)]
             yield [*there, Vertex("start", vertex.of, smallest, _ALL_TOOLS)]
+
+    def _start_of(self, vertex: Vertex) -> Vertex:
+        lots = self.lots[vertex.of]
+        return Vertex("start", lots.step, lots.size, lots.tools)
 
     def _is_ordered_anew(self, product: Product) -> bool:
         """Whether a new order will come, and stand first in the product's backlog."""
