@@ -18,7 +18,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import ClassVar, cast
+from typing import ClassVar, Self, cast
 
 import numba
 import numpy as np
@@ -50,6 +50,16 @@ class Bundle:
     def address(self) -> int:
         return self._table.ctypes.data
 
+    def refill(self, original: Self) -> None:
+        """Write another bundle's arrays over the start of these, which is far quicker than making new ones."""
+        for own, other in zip(self._bytes, original._bytes, strict=True):
+            own[: len(other)] = other
+
+    @cached_property
+    def _bytes(self) -> list[memoryview]:
+        members = (getattr(self, field.name) for field in fields(self))
+        return [_array_of(each).view(np.uint8).data for each in members if not isinstance(each, Bundle)]
+
     @cached_property
     def _table(self) -> Ints:
         return np.array([_located(getattr(self, field.name)) for field in fields(self)], np.int64)
@@ -66,10 +76,14 @@ class Bundle:
 def _located(member: Bundle | np.record | Ints) -> tuple[int, int]:
     if isinstance(member, Bundle):
         return member.address, 1
-    array = member if isinstance(member, np.ndarray) else cast(Ints, member.base)
+    array = _array_of(member)
     if array.ndim != 1 or not array.flags.c_contiguous:
         raise TypeError("a bundle holds only contiguous arrays of one dimension")
     return array.ctypes.data, len(array)
+
+
+def _array_of(member: np.record | Ints) -> Ints:
+    return member if isinstance(member, np.ndarray) else cast(Ints, member.base)
 
 
 def _type_of(member: Bundle | np.record | Ints) -> types.Type:

@@ -1,7 +1,7 @@
 """A plant's tables, and a fresh floor for each run."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import datetime, time, timedelta
 from typing import TypeVar, cast
 
@@ -12,7 +12,6 @@ from solvers.core.errors import TooLargeError
 from solvers.core.kernels.bundles import single
 from solvers.core.simulation.calendar import NEVER
 from solvers.core.simulation.machines import FailureMode
-from solvers.core.simulation.sampling import Source
 from solvers.core.simulation.streams import Replication
 from solvers.factory.checks.sizes import MOST_LOTS
 from solvers.factory.engine import floor as state
@@ -53,12 +52,14 @@ class Layout:
         self._sources, self._fleet = draft.sources, draft.fleet
         self._blank = _blank_floor(draft, self.tables, bins)
 
-    def new_floor(self, replication: Replication) -> Floor:
-        """The plant at time 0, with the random numbers of one replication."""
+    def new_floor(self, replication: Replication, used: Floor | None = None) -> Floor:
+        """The plant at time 0, with the random numbers of one replication. A `used` floor is written over."""
+        if used:
+            used.refill(self._blank)
+        floor = used or Floor(self.tables, *(_copy(getattr(self._blank, field.name)) for field in fields(Floor)[1:]))
         sources, source_tables = self._sources.start(replication)
         clocks, modes = self._fleet.start(sources, source_tables)
-        copies = {field.name: _copy(getattr(self._blank, field.name)) for field in fields(Floor)[1:]}
-        floor = replace(Floor(self.tables, **copies), sources=sources, source_tables=source_tables, modes=modes)
+        floor.sources.view(np.uint8)[:], floor.modes.view(np.uint8)[:] = sources.view(np.uint8), modes.view(np.uint8)
         for name in ("first_mode", "last_mode", "failed_mode", "wear_limit", "breaks_at"):
             floor.machines[name][:] = clocks[name]
         floor.weeks.measured_from = replication.warmup
@@ -154,6 +155,7 @@ def _blank_floor(draft: Draft, tables: Tables, bins: int) -> Floor:
     def agenda(members: int) -> NDArray[np.int64]:
         return np.zeros(members + 1, np.int64)
 
+    sources, source_tables = draft.sources.start(Replication(0, 0, 0.0, 0.0))
     event_times, event_tree = new_event_list(len(draft.slots))
     return Floor(
         plant=tables,
@@ -171,9 +173,9 @@ def _blank_floor(draft: Draft, tables: Tables, bins: int) -> Floor:
         tools=tools,
         people=draft.people.array(),
         teams=teams,
-        sources=Source.zeros(0),
-        source_tables=np.zeros(0),
-        modes=FailureMode.zeros(0),
+        sources=sources,
+        source_tables=source_tables,
+        modes=FailureMode.zeros(len(draft.breakdowns)),
         chores_due=np.array(draft.chores_due, np.int64),
         turns=draft.turns.array(),
         rides=state.Ride.zeros(len(draft.belts)),

@@ -1,6 +1,7 @@
 """A forecast: the plant runs once from its start to an end, and replications repeat that."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -22,7 +23,7 @@ from solvers.factory.simulation.readings import Readings
 from solvers.factory.simulation.run import Run
 
 # Setting up a run takes about as long as this many events.
-_OVERHEAD = 5000
+_OVERHEAD = 2500
 # Twenty runs say little about an order's chance, so each replication averages up to this many if they are cheap.
 _MOST_PASSES = 16
 _MOST_FINISHES = 5_000_000
@@ -31,19 +32,21 @@ _MOST_NAMED = 5
 
 def simulate_forecast(readings: Readings, request: Request) -> Answer:
     plant, settings = readings.plant, request.simulation
-    first = _play(readings, Replication(settings.seed, 0, 0.0, 0.0), settings.max_events)
+    first = _play(Run(readings.layout, Replication(settings.seed, 0, 0.0, 0.0)), settings.max_events)
     events = first.events + _OVERHEAD
     affordable = settings.max_events / 8 / FIRST_REPLICATIONS / events
     passes = 1 if settings.replications else min(_MOST_PASSES, 2 ** int(math.log2(max(1.0, affordable))))
     finishes: dict[int, Floats] = {}
+    # A short run takes less time than a new floor does, so each thread keeps its last.
+    kept = threading.local()
 
     def replicate(replication: Replication) -> Floats:
-        indices = range(replication.index * passes, (replication.index + 1) * passes)
-        floors = (
-            _play(readings, Replication(replication.seed, index, 0.0, 0.0), settings.max_events).floor
-            for index in indices
-        )
-        totals, ends = zip(*((readings.totals(floor), floor.orders["finish"]) for floor in floors), strict=True)
+        totals, ends = [], []
+        for index in range(replication.index * passes, (replication.index + 1) * passes):
+            run = Run(readings.layout, replace(replication, index=index), getattr(kept, "floor", None))
+            kept.floor = _play(run, settings.max_events).floor
+            totals.append(readings.totals(run.floor))
+            ends.append(run.floor.orders["finish"].copy())
         if replication.index * passes * len(plant.description.orders) < _MOST_FINISHES:
             finishes[replication.index] = np.array(ends)
         return np.asarray(np.mean(totals, axis=0))
@@ -61,8 +64,8 @@ def simulate_forecast(readings: Readings, request: Request) -> Answer:
     )
 
 
-def _play(readings: Readings, replication: Replication, most_events: int) -> Run:
-    run, until = Run(readings.layout, replication), readings.plant.until
+def _play(run: Run, most_events: int) -> Run:
+    until = run.layout.plant.until
     if not run.play(until, max(most_events, 10**7)):
         run.check_for_lock()
         remedy = (

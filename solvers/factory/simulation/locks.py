@@ -56,7 +56,7 @@ def _chain(waiting: Waiting, vertex: Vertex) -> list[Vertex]:
 
 def _locked_at(waiting: Waiting, chain: list[Vertex]) -> float:
     """When the last link of the chain came to stand, which may be long before that was noticed."""
-    lots = waiting.floor.lots
+    lots = waiting.floor.lots[: waiting.floor.clock.lots_used]
     links = (waiting.lots[vertex.of] for vertex in chain if vertex.kind == "lots")
     times = (lots["since"][(lots["where"] == each.where) & (lots["step"] == each.step)].min() for each in links)
     return float(f"{max(times, default=0.0):.3g}")

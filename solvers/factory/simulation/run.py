@@ -12,6 +12,7 @@ from solvers.core.simulation.streams import Replication
 from solvers.core.watch import checkpoint
 from solvers.factory.checks.sizes import MOST_LOTS
 from solvers.factory.engine import loop
+from solvers.factory.engine.floor import Floor
 from solvers.factory.layout.layout import Layout
 from solvers.factory.simulation.locks import check_for_lock
 
@@ -37,9 +38,9 @@ class CrowdedError(TooLargeError):
 
 
 class Run:
-    def __init__(self, layout: Layout, replication: Replication) -> None:
+    def __init__(self, layout: Layout, replication: Replication, used: Floor | None = None) -> None:
         self.layout = layout
-        self.floor = layout.new_floor(replication)
+        self.floor = layout.new_floor(replication, used)
         self._next_look = _STRETCH
 
     @property

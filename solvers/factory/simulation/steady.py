@@ -64,7 +64,7 @@ def simulate_steady(readings: Readings, request: Request) -> Answer:
             warnings = [each for each in warnings if each.code != "not_settled"]
             warnings.append(_not_settled(before.value, after.value, fixed))
     if answer["throughput"] == 0:
-        remedy = "All were scrapped: check the time limits and failures" if "yield" in metrics else "Lengthen the horizon"
+        remedy = "All were scrapped" if "yield" in metrics else "Lengthen simulation.horizon"
         warnings.append(Caution("not_sampled", f"No part was finished. {remedy}."))
     return replace(answer, metrics=metrics, warnings=tuple(warnings))
 

@@ -40,6 +40,14 @@ def test_a_kernel_reads_and_writes_the_arrays_of_a_bundle_in_place():
     assert (shop.total.count, shop.worth.tolist()) == (6, [3, 1])
 
 
+def test_a_bundle_is_refilled_in_place():
+    shelf = Shelf(Item.zeros(1))
+    used, original = Shop(single(Item), shelf, np.ones(3)), Shop(single(Item), shelf, np.zeros(2))
+    used.total.count = 7
+    used.refill(original)
+    assert (used.total.count, used.worth.tolist()) == (0, [0, 0, 1])
+
+
 def test_an_array_with_gaps_is_refused_before_a_kernel_can_misread_it():
     with pytest.raises(TypeError, match="contiguous"):
         take_stock(Shop(single(Item), Shelf(Item.zeros(2)), np.zeros(4)[::2]))
