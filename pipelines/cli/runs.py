@@ -6,6 +6,7 @@ import sys
 
 from pipelines.cli.options import add_data_option
 from pipelines.cli.terminal import print_table
+from pipelines.runs.resuming import without_resumed
 from solvers.core.answers.wording import counted
 from warehouse import inbox
 from warehouse.run import Run
@@ -28,7 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
             fields = {name: getattr(each, name) for name in _FIELDS}
             print(json.dumps({"run_id": each.id, **fields, "created_at": each.created_at.isoformat()}))
     elif runs:
-        print_table([("Run", "Study", "Started", "State", "Results", "Reused", "Failed"), *map(_row, runs)])
+        rows = map(_row, without_resumed(runs))
+        print_table([("Run", "Study", "Started", "State", "Results", "Reused", "Failed"), *rows])
     else:
         print(f"There are no runs in {warehouse.folder} yet. Start one with `linewright run FILE`.")
     if runs and runs[0].error and not arguments.json:

@@ -13,6 +13,7 @@ from pipelines.analysis.views.base import Analysis
 from pipelines.decisions.contradiction import comparable, contradiction
 from pipelines.decisions.decision import Decision
 from pipelines.decisions.parts import Citation
+from pipelines.sharing.lineage import later_runs
 from pipelines.sharing.links import followed, open_shared
 from solvers.core.errors import InputError, RefusalError, require_known
 from warehouse.decisions import runs_stamp
@@ -81,7 +82,8 @@ def _review(folder: Path, stamp: str, pinned: str) -> Review:
     except (InputError, RefusalError) as error:
         return Review(runs, missing=str(error))
     # Where an old and a new run of one study are set side by side, the old one is meant to be old.
-    latest = {(run.name, run.model): run for run in sorted(runs, key=lambda run: run.created_at)}.values()
+    by_name = {(run.name, run.model): run for run in sorted(runs, key=lambda run: run.created_at)}.values()
+    latest = [run for run in by_name if not any(later in runs for later in later_runs(warehouse, run))]
 
     def fits(tried: list[Run]) -> bool:
         with suppress(InputError, RefusalError):

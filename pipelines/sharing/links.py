@@ -13,16 +13,16 @@ from pipelines.analysis.view import View
 from pipelines.analysis.views.base import Analysis
 from pipelines.hosting.network import PUBLIC_URL, SHARED
 from pipelines.hosting.presence import dashboard_address
+from pipelines.sharing.lineage import later_runs
 from solvers.core.declaration.fields import read_name
 from solvers.core.errors import InputError, LinewrightError, RefusalError, at
 from warehouse.comparisons import SavedComparison, find_comparison, get_comparison, save_comparison
 from warehouse.run import Run
-from warehouse.runs import get_run, list_runs
+from warehouse.runs import get_run
 from warehouse.store import Warehouse
 
 LONGEST_NOTE = 5000
 
-_MOST_TRIED = 20
 _OVERTAKEN = "A newer run lacks what this page shows, so these are not the latest results."
 _USUAL_ADDRESS = "http://127.0.0.1:8501"
 
@@ -62,7 +62,7 @@ def main_report(warehouse: Warehouse, run: Run, kind: str | None = None) -> Repo
 
 
 def share(warehouse: Warehouse, view: View, title: str, note: str = "", follow: bool = False) -> SavedComparison:
-    """With `follow`, the link shows each study's latest finished run. A study is known by its name and model.
+    """With `follow`, the link shows each study's latest finished run.
 
     What is shared already keeps its link.
     """
@@ -71,7 +71,7 @@ def share(warehouse: Warehouse, view: View, title: str, note: str = "", follow: 
     if len(note) > LONGEST_NOTE:
         raise InputError(f"is too long. The limit is {LONGEST_NOTE:,} characters.", "Note")
     runs = report_of(warehouse, view, title).runs
-    if follow and len({(run.name, run.model) for run in runs}) < len(runs):
+    if follow and _share_a_study(warehouse, runs):
         raise InputError("Two of these runs are of one study, so both cannot follow its latest. Pin them instead.")
     return save_comparison(warehouse, _saved(view, title, note, follow))
 
@@ -109,11 +109,15 @@ def followed(warehouse: Warehouse, runs: Sequence[Run], fits: Callable[[list[Run
     """Each study's newest finished run that `fits` beside the others, and whether a newer one was passed over."""
     runs, overtaken = list(runs), False
     for index, run in enumerate(runs):
-        newer = list_runs(warehouse, _MOST_TRIED, name=run.name, state="finished")
-        newer = [each for each in newer if each.model == run.model and each.created_at > run.created_at]
+        newer = later_runs(warehouse, run)
         runs[index] = next((each for each in newer if fits([*runs[:index], each, *runs[index + 1 :]])), run)
         overtaken |= bool(newer) and runs[index] != newer[0]
     return runs, overtaken
+
+
+def _share_a_study(warehouse: Warehouse, runs: Sequence[Run]) -> bool:
+    latest = {next(iter(later_runs(warehouse, run)), run).id for run in runs}
+    return min(len(latest), len({(run.name, run.model) for run in runs})) < len(runs)
 
 
 def _saved(view: View, title: str, note: str, follow: bool) -> SavedComparison:

@@ -14,6 +14,7 @@ from pipelines.runs.execution import run_study
 from pipelines.sharing.files import export_bytes
 from pipelines.sharing.links import link, open_shared, share
 from pipelines.sharing.workbook import report_workbook
+from pipelines.studies.saved import save_new, save_over
 from solvers.core.errors import InputError
 from tests.two_stations import ALTERNATIVES, BUFFER, WELD, cancelled, line, throughput
 from warehouse.comparisons import list_comparisons, revoke_comparison
@@ -154,3 +155,29 @@ def test_export_writes_a_links_workbook_and_a_runs_page(warehouse, view, tmp_pat
     assert best() in dict(workbook["Answer"].values)["Answer"]
     assert main(["export", "latest", "-o", str(tmp_path / "run.html"), *data]) == 0
     assert best(buffer=0) in data_in((tmp_path / "run.html").read_text(encoding="utf-8"))["panels"]["0"]["sentence"]
+
+
+def test_a_link_follows_a_saved_study_to_its_new_name_and_not_to_a_namesake(warehouse):
+    def followed():
+        return open_shared(warehouse, token).runs[0].id
+
+    saved = save_new(warehouse, line())
+    first = run_study(warehouse, line()).id
+    token = share(warehouse, View(kind="overview", runs=(first,)), "Now", follow=True).token
+    run_study(warehouse, save_new(warehouse, line(weld=2)).study)
+    assert followed() == first
+    renamed = save_over(warehouse, saved.id, saved.revision, line(weld=1.4, name="Line 3"))
+    second = run_study(warehouse, renamed.study).id
+    run_study(warehouse, line(weld=2))
+    assert followed() == second
+    with pytest.raises(InputError, match="Pin them"):
+        share(warehouse, View(kind="comparison", runs=(first, second)), "Both", follow=True)
+    assert run_study(warehouse, line(weld=2, name="Line 3")).id == followed()
+
+
+def test_the_terminal_lists_a_resumed_run_once(warehouse, capsys):
+    stopped = cancelled(warehouse, line(**STUDY), after=2)
+    resumed = run_study(warehouse, line(**STUDY))
+    assert main(["runs", "--data", str(warehouse.folder)]) == 0
+    listed = capsys.readouterr().out
+    assert (resumed.id in listed, stopped.id in listed) == (True, False)
