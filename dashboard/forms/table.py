@@ -1,7 +1,8 @@
 """A list as an editable table."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -12,6 +13,7 @@ from dashboard.common.widgets import show_warnings
 from dashboard.forms.columns import ROW_ACTIONS, Column, columns_for, every_column, new_row
 from dashboard.forms.form import Form, key_of, show_faults
 from dashboard.forms.importing import Importer
+from dashboard.forms.inner_names import following_inner_names
 from dashboard.forms.merging import told_apart
 from dashboard.forms.pasting import MOST_ROWS, as_typed, block_of, has_headings, without_totals
 from dashboard.forms.places import name_of, names_in, renamed
@@ -75,7 +77,7 @@ class Table:
     def apply(self, edits: Mapping[int, Mapping[str, str]]) -> None:
         """Write edited cells, given by row and column, to the draft. What refers to a renamed row follows it."""
         before = list(map(name_of, self.rows))
-        with self.form.draft.editing():
+        with self._editing_in_place():
             doubts = self._write(edits)
             self._follow_names(before)
         if doubts:
@@ -102,7 +104,8 @@ class Table:
                 f"The table has no place for the last {counted(beyond, 'column')} that you pasted. "
                 "Copy the headings too, and each column finds its field."
             )
-        with self.form.draft.editing():
+        # Cells pasted into an inner list may bring their own mentions of its rows.
+        with self._editing_in_place() if len(self.location) == 2 else self.form.draft.editing():
             typed = as_typed(block, columns)
             while len(self.rows) < row + len(typed):
                 self.rows.append(copy.deepcopy(new_row(self.rows, self.item, self.about, names)))
@@ -124,6 +127,14 @@ class Table:
                     self.form.draft.put((*self.location, at, *column.steps), column.entered(row, text, time_unit))
                     doubts.append(doubt_about(text, column.field.shape))
         return list(filter(None, doubts))
+
+    @contextmanager
+    def _editing_in_place(self) -> Iterator[None]:
+        draft = self.form.draft
+        with draft.editing():
+            before = copy.deepcopy(draft.data)
+            yield
+            draft.data = following_inner_names(before, draft.data, self.form.root)
 
     def _follow_names(self, before: Sequence[str]) -> None:
         draft, after = self.form.draft, list(map(name_of, self.rows))

@@ -47,7 +47,8 @@ class About:
     `advanced` keeps it out of a newcomer's way. `refers_to` names the scenario's list, such as "stations", whose
     names this field uses: as its text, as a mapping's keys, or as the names of its own records. Where a name may come
     from any of several lists, it is a tuple of them. A `name` that may be left out says in `named_after` which field
-    of its record then gives it.
+    of its record then gives it. `refers_within` names a list inside another, such as ("products", "routing"): that of
+    the entry which holds this field, or which a field beside it names.
     """
 
     label: str
@@ -56,6 +57,7 @@ class About:
     advanced: bool = False
     refers_to: str | tuple[str, ...] = ()
     named_after: str | None = None
+    refers_within: tuple[str, str] | None = None
 
     @property
     def referred(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from solvers.core.declaration.date_fields import DateTime, Moment, OptionalMomen
 from solvers.core.declaration.fields import About, Count, Integer, Name, PositiveCount, Record
 from solvers.core.declaration.random_fields import DurationOrZero
 from solvers.core.notation.units import MACHINES, PARTS, TIME
-from solvers.factory.records.products import LotSize
+from solvers.factory.records.products import ROUTING, LotSize
 from solvers.factory.records.stations import LOTS
 
 
@@ -25,7 +25,7 @@ class Order(Record):
 
 class StartingLots(Record):
     product: Annotated[Name, About("Product", "What the lots are.", refers_to="products")]
-    step: Annotated[Name, About("Step", "The step that they wait for.")]
+    step: Annotated[Name, About("Step", "The step that they wait for.", refers_within=ROUTING)]
     count: Annotated[Count, About("Count", "How many lots wait there.", LOTS)] = 1
     order: Annotated[Name | None, About("Order", "The order that they count towards.", refers_to="orders")] = None
     size: Annotated[LotSize | None, About("Size", "The parts in each. Left out, a whole lot.", PARTS)] = None

@@ -43,8 +43,11 @@ class Need(Record):
     quantity: Annotated[LotSize, About("Quantity", "How many go into each part of the lot.", PARTS)] = 1
 
 
+ROUTING = ("products", "routing")
+
+
 class Branch(Record):
-    step: Annotated[Name, About("Step", "A step of this routing, or 'done' for its end.")]
+    step: Annotated[Name, About("Step", "A step of this routing, or 'done' for its end.", refers_within=ROUTING)]
     share: Annotated[Share | None, About("Share", "The chance that a lot goes there. Left out, the rest.", SHARE)] = (
         None
     )
@@ -137,7 +140,10 @@ class Step(Record):
     when_late: Annotated[
         Name | None,
         About(
-            "When late", "'scrap', or the step that a late lot goes to. Left out, it is only counted.", advanced=True
+            "When late",
+            "'scrap', or the step that a late lot goes to. Left out, it is only counted.",
+            advanced=True,
+            refers_within=ROUTING,
         ),
     ] = None
 

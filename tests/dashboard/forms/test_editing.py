@@ -135,3 +135,29 @@ def test_rows_are_duplicated_moved_and_removed():
     rows = [{"name": "A"}, {"name": "A 2"}]
     after = [[row["name"] for row in action(rows, 0)] for action in ROW_ACTIONS.values()]
     assert after == [["A", "A 3", "A 2"], ["A", "A 2"], ["A 2", "A"], ["A 2"]]
+
+
+def test_what_names_a_step_follows_its_stations_new_name_and_its_own(shown):
+    def plant(station, rework="Rework"):
+        second = f"{station} 2"
+        routing = [
+            {"station": station, "next": [{"step": second, "share": 0.5}, {"step": rework}]},
+            {"name": rework, "station": "Bench", "max_wait": 5, "when_late": station},
+            {"station": station},
+        ]
+        other = [{"name": "Test", "station": "Bench", "next": [{"step": "Test", "share": 0.1}]}]
+        scenario = {
+            "model": "factory",
+            "stations": [{"name": station}, {"name": "Bench"}],
+            "products": [{"name": "Pump", "routing": routing}, {"name": "Valve", "routing": other}],
+            "start": {"lots": [{"product": "Pump", "step": station}, {"product": "Valve", "step": "Test"}]},
+        }
+        return {"name": "Pumps", "scenario": scenario, "vary": {f"products[Pump].routing[{second}].scrap": [0, 0.1]}}
+
+    form = Form(new_draft(plant("Test")), get_model("factory"), False, [])
+    field = form.root.fields["stations"]
+    Table(form, ("scenario", "stations"), field.shape, field.about).apply({0: {"name.value": "Rig"}})
+    assert form.draft.data == plant("Rig")
+    field = form.root.fields["products"].shape.item.fields["routing"]
+    Table(form, ("scenario", "products", 0, "routing"), field.shape, field.about).apply({1: {"name.value": "Mend"}})
+    assert form.draft.data == plant("Rig", "Mend")
