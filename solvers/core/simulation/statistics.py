@@ -11,6 +11,7 @@ from solvers.core.answers.result import Estimate
 from solvers.core.arrays import Floats
 
 KEPT_REPLICATIONS = 1000
+_ROUNDING = 1e-12
 
 # Turns mean observations into metrics. It is called with a row for each observation and must work column by column.
 Measure = Callable[[Floats], Mapping[str, Any]]
@@ -34,6 +35,9 @@ def difference(first: Estimate, second: Estimate, confidence: float = 0.95) -> E
         gaps, value = first.value - theirs, first.value - second.value
     else:
         return Estimate(first.value - second.value)
+    # Two plants that behave alike may add up their figures in different orders.
+    if np.abs(gaps).max(initial=0.0) <= _ROUNDING * abs(first.value):
+        gaps, value = np.zeros_like(gaps), 0.0
     if len(gaps) < 2:
         return Estimate(value, None, gaps)
     return Estimate(value, t_quantile(len(gaps), confidence) * float(gaps.std(ddof=1)) / math.sqrt(len(gaps)), gaps)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from solvers.core.answers.result import Estimate
 from solvers.core.declaration.settings import Limit, Request, Simulation
 from solvers.core.errors import CancelledError, TooLargeError
 from solvers.core.simulation.driver import Simulator, simulate
@@ -94,3 +95,10 @@ def test_results_pair_up_over_common_replications():
 def test_cancelling_stops_it():
     with watched(Watcher(cancelled=lambda: True)), pytest.raises(CancelledError):
         run(plant())
+
+
+def test_a_difference_that_is_only_rounding_is_none():
+    values = np.array([0.3, 0.6, 0.7])
+    first, second = (Estimate(each.mean(), 0.1, each) for each in (values, np.nextafter(values, [1, 1, 0])))
+    gap = difference(first, second)
+    assert (gap.value, gap.half_width) == (0, 0)
