@@ -12,6 +12,7 @@ from typing import Any
 from pipelines.studies.solving import Failure
 from pipelines.studies.study import Study
 from solvers.core.answers.result import Result
+from solvers.core.answers.wording import leading
 from solvers.core.declaration.scenario import Scenario
 from solvers.core.declaration.settings import Simulation
 from solvers.core.errors import CancelledError
@@ -66,7 +67,8 @@ class QuickAnswer:
 
     @property
     def headline(self) -> str:
-        return self.question.model.headline(self.question.scenario)
+        headline = self.question.model.headline(self.question.scenario)
+        return leading(headline, self.result) if self.result else headline
 
     def forecast(self, study: Study, jobs: int) -> Forecast | None:
         """How long `jobs` of this study should take."""

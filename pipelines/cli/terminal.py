@@ -14,7 +14,7 @@ from pipelines.studies.grid.axes import Axis
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import Outcome
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, figure, metric_label, path_label, summary, value_label
+from solvers.core.answers.wording import amount, figure, leading, metric_label, path_label, summary, value_label
 from solvers.core.declaration import paths
 from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
@@ -140,7 +140,8 @@ def _print_result(grid: Grid, result: Result, headline: str) -> None:
 def _print_grid(grid: Grid, outcomes: Sequence[Outcome]) -> None:
     model, goal, time_unit = grid.model, grid.study.optimize, grid.study.time_unit
     solved = next((outcome for outcome in outcomes if outcome.result), None)
-    keys = [model.headline(grid.scenario(solved.job.point))] if solved else []
+    headline = model.headline(grid.scenario(solved.job.point)) if solved else ""
+    keys = [leading(headline, outcome.result) for outcome in outcomes if outcome.result]
     keys = list(dict.fromkeys([*keys, *([goal.objective, *goal.subject_to] if goal else []), *grid.named_metrics]))
     header = ["Row", *(_heading(axis.label, axis.unit, time_unit, not axis.is_field) for axis in grid.axes), "Method"]
     header += [_heading(metric_label(model, key), model.metric(key).unit, time_unit) for key in keys]

@@ -1,5 +1,6 @@
 """A model is covered here by being registered, and a page by being in the top bar."""
 
+import json
 import re
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from dashboard.build.checking import empty_study
 from dashboard.common.drafts import new_draft, read_draft
 from dashboard.navigation import PAGES
+from pipelines.cli import main
 from pipelines.runs.execution import run_study
 from pipelines.studies.gallery import examples
 from pipelines.studies.grid.points import Grid
@@ -70,3 +72,15 @@ def test_every_field_has_a_form_from_an_empty_start(shown, model):
     fields = get_model(model).scenario.shape().fields
     assert [name for name, field in fields.items() if name != "model" and field.about.label not in offered] == []
     assert read_draft(page.query_params["draft"]).data["scenario"]["model"] == model
+
+
+def test_a_method_that_lacks_the_headline_leads_with_its_own_first_figure(shown, tmp_path, capsys):
+    pump = {"name": "Pump", "demand": {"rate": 0.25}, "routing": [{"station": "Saw", "process_time": 2}]}
+    scenario = {"model": "factory", "time_unit": "min", "stations": [{"name": "Saw"}], "products": [pump]}
+    data = {"name": "Pumps", "scenario": scenario, "method": "capacity"}
+    said = "Capacity is 0.5 parts a minute. That is a bound, not a prediction."
+    assert said in words(open_page("results", run=run_study(shown, Study.read(data)).id))
+    assert said in words(open_draft(data))
+    (tmp_path / "pumps.json").write_text(json.dumps(data))
+    assert main(["solve", str(tmp_path / "pumps.json")]) == 0
+    assert said in capsys.readouterr().out

@@ -5,6 +5,7 @@ from pipelines.analysis.evidence.dimensions import Position
 from pipelines.analysis.judging.measure import number
 from pipelines.analysis.view import Finding, Plot
 from pipelines.analysis.views.base import YARDSTICK, Analysis
+from solvers.core.answers.wording import bound_caveat
 from solvers.core.notation.keys import split_key
 
 _MOST_ROWS = 200
@@ -26,7 +27,7 @@ class Overview(Analysis):
         if (headline := self.first.estimate(cell, self.measure)) is None:
             sentence = f"The plant {cell.trouble or 'has no such figure'}."
             return Finding(sentence, caveats=[*filter(None, [cell.failure])], cells=[cell])
-        sentence = f"{self.measure.label} is {self.measure.said(headline)}."
+        sentence = f"{self.measure.label} is {self.measure.said(headline)}.{bound_caveat(cell.kind)}"
         sentence += f" {cell.limiting} is the bottleneck." if cell.limiting else ""
         sentence += f" The design {cell.trouble}." if cell.trouble else ""
         plots = []

@@ -93,13 +93,23 @@ def value_label(value: Any, shape: Shape) -> str:
     return in_words(value) if shape.kind == "choice" else str(value)
 
 
+def leading(headline: str, result: Result) -> str:
+    """The headline, or the first figure of a method that does not give it."""
+    return headline if headline in result.metrics else next(iter(result.metrics), headline)
+
+
+def bound_caveat(kind: str | None) -> str:
+    """What follows a sentence that states a figure, where the plant need not reach it."""
+    return " That is a bound, not a prediction." if kind == "bound" else ""
+
+
 def summary(model: Measured, result: Result, headline: str, time_unit: str) -> str:
     """A result in a sentence or two."""
-    if headline not in result.metrics:
+    if (headline := leading(headline, result)) not in result.metrics:
         return ""
     said = amount(result.metrics[headline], model.metric(headline).unit, time_unit)
     limit = f" {result.limiting} is the bottleneck." if result.limiting else ""
-    return f"{metric_label(model, headline)} is {said}.{limit}"
+    return f"{metric_label(model, headline)} is {said}.{bound_caveat(result.kind)}{limit}"
 
 
 def _entry_label(name: str, value: Any, shape: Shape) -> str:

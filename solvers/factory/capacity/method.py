@@ -40,7 +40,10 @@ def solve(factory: Factory, request: Request) -> Answer:
     plan = Plan(plant)
     releases = (plan.most or plan.demand) if plan.mixes or plant.is_forecast else plan.demand
     loads, flows = plan.loads(releases), plan.resources.flows
-    figures: dict[str, float | None] = {key("raw_time", name): flow.raw_time for name, flow in flows.items()}
+    # The first figure leads where the plant's headline is one that only simulation gives.
+    figures: dict[str, float | None] = {"capacity": None if plan.most is None else plan.output(plan.most)}
+    figures["throughput"] = plan.output(releases) if plan.most is not None or not plan.mixes else None
+    figures |= {key("raw_time", name): flow.raw_time for name, flow in flows.items()}
     figures |= {key("yield", name): flow.finished for name, flow in flows.items()}
     if output := plan.output(releases):
         good = {name: rate * plan.yields[name] for name, rate in releases.items()}
@@ -48,9 +51,6 @@ def solve(factory: Factory, request: Request) -> Answer:
         figures["raw_time"] = sum(rate * flows[name].raw_time for name, rate in good.items()) / output
         # Products that are fed each on its own can share the plant in other ways, so theirs would be no bound.
         figures |= {key("throughput", name): rate for name, rate in good.items() if len(plan.mixes) < 2}
-    is_limited = plan.most is not None
-    figures["throughput"] = output if is_limited or not plan.mixes else None
-    figures["capacity"] = None if plan.most is None else plan.output(plan.most)
     for resource, load in loads.items():
         if resource.kind != "limit":
             name = key("load", _label(plant, resource))
