@@ -19,6 +19,19 @@
     }
   }, true);
 
+  // Streamlit gives a screen reader a label's Markdown as it is, with the backslashes that keep a user's text as text.
+  const spoken = new WeakMap();
+  const unescapeLabels = () => {
+    for (const each of document.querySelectorAll(String.raw`[aria-label*="\\"]`)) {
+      const label = each.getAttribute("aria-label");
+      if (label === spoken.get(each)) continue;
+      spoken.set(each, label.replace(/\\([\\`*~$|_[\]])/g, "$1"));
+      each.setAttribute("aria-label", spoken.get(each));
+    }
+  };
+  new MutationObserver(unescapeLabels).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-label"] });
+  unescapeLabels();
+
   // An editor who is no longer signed in gets the sign-in form, where Streamlit would show a connection error.
   let asked = Date.now();
   setInterval(async () => {

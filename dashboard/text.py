@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from solvers.core.answers.wording import counted
 from solvers.core.notation.units import Unit
 
-# A screen reader speaks a label as it is written, so only what could be markup gets a backslash.
+# Only what could be markup gets a backslash. page.js takes those out of what a screen reader is given.
 _MARKUP = re.compile(r"[\\`*~$|]|(?<![^\W_])_|_(?![^\W_])")
 _BRACKET, _PAIR = re.compile(r"[\[\]]"), re.compile(r"\[[^\[\]]*\]")
 # A word joiner, which is neither seen nor spoken, breaks up the rest: links, tags, entities, headings and lists, and

@@ -159,7 +159,9 @@ function show(box, text, options) {
   if (box.localName === "select" && wanted.join("\n") !== [...box.options].map((option) => option.value).join("\n")) {
     box.replaceChildren(...wanted.map((option) => new Option(option, option)));
   }
-  if (box.localName === "input") box.style.minWidth = `${Math.min(Math.max(text.length, 3), WIDEST) + 3}ch`;
+  // A box with suggestions keeps room for its arrow.
+  const margin = box.hasAttribute("list") ? 6 : 3;
+  if (box.localName === "input") box.style.minWidth = `${Math.min(Math.max(text.length, 3), WIDEST) + margin}ch`;
   if (box.value !== text) {
     box.value = text;
     if (box === document.activeElement) box.select?.();

@@ -55,7 +55,10 @@ def show_upload() -> None:
     """Take a study from a file or from pasted text, and check it at once."""
     left, right = st.columns(2, gap="large")
     file = left.file_uploader(
-        "A study file", ["yaml", "yml", "json"], key="file", max_upload_size=LARGEST_FILE // 10**6
+        "A study file, or a factory's workbook",
+        ["yaml", "yml", "json", "xlsx", "xlsm"],
+        key="file",
+        max_upload_size=LARGEST_FILE // 10**6,
     )
     text = right.text_area(
         "Or its text", key="pasted", placeholder="name: My line\nscenario: …", persist_state="session"

@@ -123,3 +123,19 @@ def test_data_names_a_number_that_it_cannot_read_and_keeps_an_upload_and_the_lin
     settled(page)
     page.reload()
     expect(cell(page, "Process time (min)", 1)).to_have_value("0.8")
+
+
+def test_a_long_table_is_edited_a_page_at_a_time(page, build):
+    data = line()
+    data["scenario"]["stations"] = [{"name": f"S{number}", "process_time": 1} for number in range(1, 121)]
+    draft = build(data | {"method": "simulation", "simulation": {"max_events": 10_000}})
+    cell(page, "Name", 100).first.fill("Hundredth")
+    page.get_by_label("Rows shown, of 120").click()
+    page.get_by_role("option", name="101 to 120").click()
+    expect(cell(page, "Name", 101).first).to_have_value("S101")
+    cell(page, "Name", 102).first.fill("Late")
+    page.get_by_role("button", name="Add a row").first.click()
+    expect(cell(page, "Name", 121).first).to_be_visible()
+    settled(page)
+    names = [station["name"] for station in draft()["scenario"]["stations"]]
+    assert (names[:2], names[99:103], len(names)) == (["S1", "S2"], ["Hundredth", "S101", "Late", "S103"], 121)

@@ -7,6 +7,7 @@ from dashboard.sharing.report import offline_page
 from pipelines.analysis.view import View
 from pipelines.runs.execution import run_study
 from pipelines.sharing.links import report_of
+from pipelines.studies.study import Study
 from tests.browser.slow_link import SlowLink
 from tests.browser.support import keyed, settled, visit
 from tests.two_stations import ALTERNATIVES, BUFFER, line
@@ -82,3 +83,12 @@ def test_a_phone_shows_each_of_a_frontiers_titles_and_its_verdicts(warehouse, br
         for each in (*phone.locator(".xtick text").all(), phone.get_by_role("cell", name="Best for the weights")):
             box = each.bounding_box()
             assert 0 <= box["x"] < box["x"] + box["width"] <= 360
+
+
+def test_a_screen_reader_hears_a_name_as_it_was_typed(stack, page):
+    name = r"Saw *2* $5 a\*"
+    stations = [{"name": name, "process_time": 1, "buffer": 1}, {"name": "Mill", "process_time": 1}]
+    scenario = {"model": "flow_line", "stations": stations}
+    study = Study.read({"name": "Named", "scenario": scenario, "vary": {"stations[1].buffer": [1, 2]}})
+    page.goto(f"{stack.url}/results?run={run_study(stack.warehouse, study).id}")
+    expect(page.get_by_role("combobox", name=f"{name}: buffer")).to_be_visible()

@@ -89,8 +89,8 @@ class Setup(Record):
 
 
 class Batch(Record):
-    min: Annotated[_Lots, About("At least", "A family is ready when this many of its lots have arrived.", LOTS)] = 1
-    max: Annotated[_Lots | None, About("At most", "The lots that a machine holds at once.", LOTS)] = None
+    min: Annotated[_Lots, About("Minimum", "A family is ready when this many of its lots have arrived.", LOTS)] = 1
+    max: Annotated[_Lots | None, About("Maximum", "The lots that a machine holds at once.", LOTS)] = None
     max_wait: Annotated[
         Time | None, About("Longest wait", "A family is also ready when one of its lots has waited this long.", TIME)
     ] = None
