@@ -22,11 +22,13 @@ from pipelines.schedules.firing import fire
 from pipelines.schedules.timing import read_timing
 from pipelines.sharing import links
 from pipelines.studies.file import read_study
+from pipelines.studies.saved import delete_saved, save_new
 from tests.pipelines.schedules.receivers import Webhook, listening, write_study
 from tests.two_stations import ALTERNATIVES, BUFFER, line
 from tests.warehouse.samples import contents
 from warehouse import decisions, plant_data, schema
 from warehouse.backup import back_up
+from warehouse.pruning import delete_run
 from warehouse.store import Warehouse
 
 VERSIONS = Path(__file__).parent / "versions"
@@ -65,11 +67,17 @@ def add_schedule_with_an_alert(warehouse):
     managing.set_paused(warehouse, schedule, True)
 
 
+def add_deleted_run_and_study(warehouse):
+    study = line(name="Dropped")
+    delete_run(warehouse, run_study(warehouse, study).id)
+    delete_saved(warehouse, save_new(warehouse, study))
+
+
 def make():
     file = VERSIONS / f"{schema.latest_version()}.zip"
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         warehouse = Warehouse("data")
-        for add in (add_decided_comparison, add_fitted_run, add_schedule_with_an_alert):
+        for add in (add_decided_comparison, add_fitted_run, add_schedule_with_an_alert, add_deleted_run_and_study):
             add(warehouse)
         counts = {name: len(rows) for name, rows in contents(warehouse).items()}
         assert all(counts.values()), f"Add something to each table and view: {counts}"

@@ -8,11 +8,12 @@ from pipelines.decisions.citing import reviews
 from pipelines.decisions.decision import Decision
 from pipelines.schedules import managing
 from pipelines.sharing import links
+from pipelines.studies.saved import saved_studies
 from pipelines.studies.study import Study
 from tests.two_stations import BUFFER, throughput
 from tests.warehouse.make_version import VERSIONS
 from tests.warehouse.samples import contents
-from warehouse import backup, comparisons, decisions, plant_data, results, schedules, schema
+from warehouse import backup, comparisons, decisions, deleted, plant_data, results, schedules, schema
 from warehouse.runs import find_run, list_runs
 from warehouse.store import Warehouse
 
@@ -22,7 +23,7 @@ SHAPE = """
 """
 
 
-@pytest.fixture(scope="module", params=sorted(int(file.stem) for file in VERSIONS.glob("*.zip")))
+@pytest.fixture(scope="module", params=range(1, schema.latest_version() + 1))
 def version(request):
     return request.param
 
@@ -39,7 +40,7 @@ def shape(warehouse):
 
 
 def test_it_has_todays_tables_and_every_row(old, version, warehouse):
-    assert shape(old) == shape(warehouse), "A released version was edited. Add a migration instead."
+    assert shape(old) == shape(warehouse), "This version was edited. Add a migration, or remake it if it is unreleased."
     counts = json.loads((VERSIONS / f"{version}.json").read_text(encoding="utf-8"))
     counts["schema_version"] = schema.latest_version()
     assert {name: len(rows) for name, rows in contents(old).items() if name in counts} == counts
@@ -65,3 +66,14 @@ def test_its_links_decisions_and_schedules_open(old):
     (schedule,) = schedules.list_schedules(old)
     assert (managing.kept_study(schedule).name, list(managing.rules_of(schedule).limits)) == ("Weekly", ["throughput"])
     assert all(deliveries[0].delivered_at for _, deliveries in schedules.list_alerts(old))
+
+
+@pytest.mark.parametrize("version", range(2, schema.latest_version() + 1))
+def test_what_was_deleted_from_it_can_be_restored(version, warehouse):
+    backup.restore(warehouse, VERSIONS / f"{version}.zip")
+    for entry in deleted.list_deleted(warehouse):
+        deleted.restore(warehouse, entry)
+    assert [saved.name for saved in saved_studies(warehouse)] == ["Dropped"]
+    assert results.read_result(warehouse, find_run(warehouse, "Dropped"), 0)["throughput"] == pytest.approx(
+        throughput()
+    )
