@@ -9,6 +9,11 @@ def line(*stations, **fields):
     return {"model": "flow_line", "stations": named, **fields}
 
 
+def without_shares(result):
+    """A result's values, but for the bottleneck shares. Those come from a shorter run, and have their own tests."""
+    return {key: each.value for key, each in result.metrics.items() if not key.startswith("bottleneck_share")}
+
+
 def random_line(random):
     """A small line with any mix of the features that the exact method handles."""
     mixed, stations = random.random() < 0.35, []

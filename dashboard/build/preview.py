@@ -21,7 +21,7 @@ from pipelines.runs.control import count_stored
 from pipelines.studies.file import study_yaml
 from pipelines.studies.grid.points import Grid
 from solvers.core.answers.result import Result
-from solvers.core.answers.wording import counted
+from solvers.core.answers.wording import counted, limiting_label
 from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
 from warehouse.store import Warehouse
@@ -127,7 +127,8 @@ def _show_picture(form: Form, checked: Checked, quick: QuickAnswer | None) -> No
         drawing, result = form.model.draw(checked.plant), quick.result if quick else None
         figures = drawn_figures(form.model, drawing, result.metrics, form.time_unit) if result else {}
         limiting = result.limiting if result else quick.failure.culprit if quick and quick.failure else None
-        st.session_state[_DRAWING] = form.draft.id, plant_drawing(drawing, figures, limiting, _WIDTH)
+        badge = limiting_label(form.model, result.metrics) if result else "Bottleneck"
+        st.session_state[_DRAWING] = form.draft.id, plant_drawing(drawing, figures, limiting, _WIDTH, badge)
     draft, svg = st.session_state.get(_DRAWING, (None, ""))
     if draft == form.draft.id:
         show_drawing(svg)

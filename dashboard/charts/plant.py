@@ -32,9 +32,16 @@ _LEGEND = "what the links show"  # No metric has this key.
 
 
 def plant_drawing(
-    drawing: Drawing, figures: Mapping[str, str] | None = None, limiting: str | None = None, width: int = 1200
+    drawing: Drawing,
+    figures: Mapping[str, str] | None = None,
+    limiting: str | None = None,
+    width: int = 1200,
+    badge: str = "Bottleneck",
 ) -> str:
-    """SVG for a page about `width` pixels wide. `figures` has a few words for each metric, by its key."""
+    """SVG for a page about `width` pixels wide. `figures` has a few words for each metric, by its key.
+
+    What is `limiting` gets the `badge`.
+    """
     figures = figures or {}
     shown = Drawing(drawing.nodes[:MOST_NODES], tuple(_captioned(link, figures) for link in drawing.links))
     lines = {node.id: _lines(node, figures.get(node.metric or "", "")) for node in shown.nodes}
@@ -52,7 +59,7 @@ def plant_drawing(
         _draw_link(root, route)
     marked = next((node for node in _machines_first(shown) if node.label == limiting), None)
     for node in shown.nodes:
-        _draw_node(root, node, layout.boxes[node.id], lines[node.id], node is marked)
+        _draw_node(root, node, layout.boxes[node.id], lines[node.id], badge * (node is marked))
     if foot:
         write(root, Line(foot, opacity=0.8), layout.width / 2, height - 6)
     return markup(root)
@@ -127,12 +134,12 @@ def _size(node: Node, lines: list[Line]) -> Point:
     return width, sum(line.size * _LINE for line in lines) + (24 if machine else 14)
 
 
-def _draw_node(root: Element, node: Node, box: Box, lines: list[Line], limits: bool) -> None:
+def _draw_node(root: Element, node: Node, box: Box, lines: list[Line], badge: str) -> None:
     group = SubElement(root, "g")
     SubElement(group, "title").text = ", ".join(filter(None, (node.label, node.caption)))
-    tint = VERMILION if limits else {"machine": BLUE, "stock": ORANGE, "outside": GREY}[node.shape]
+    tint = VERMILION if badge else {"machine": BLUE, "stock": ORANGE, "outside": GREY}[node.shape]
     top = box.y - box.height / 2
-    outline = {"fill": faded(tint, 0.13), "stroke": tint, "stroke_width": 2.5 if limits else 1.2}
+    outline = {"fill": faded(tint, 0.13), "stroke": tint, "stroke_width": 2.5 if badge else 1.2}
     if node.shape == "outside":
         outline |= {"fill": "none", "stroke_dasharray": "3 3"}
     rounding = 5 if node.shape == "machine" else 15
@@ -141,9 +148,10 @@ def _draw_node(root: Element, node: Node, box: Box, lines: list[Line], limits: b
     for line in lines:
         y += line.size * _LINE
         write(group, line, box.x, y - 0.3 * line.size)
-    if limits:
-        add(group, "rect", x=box.x - 35, y=top - 11, width=70, height=18, rx=9, fill="#b84f00")
-        write(group, Line("Bottleneck", 11, 600), box.x, top + 2).set("fill", "#fff")
+    if badge:
+        wide = 10 + 6 * len(badge)
+        add(group, "rect", x=box.x - wide / 2, y=top - 11, width=wide, height=18, rx=9, fill="#b84f00")
+        write(group, Line(badge, 11, 600), box.x, top + 2).set("fill", "#fff")
 
 
 def _draw_link(root: Element, route: Route) -> None:

@@ -9,7 +9,7 @@ from dashboard.results.reading import WAY, Reading, Row
 from dashboard.text import with_unit
 from pipelines.studies.inputs import value_words
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, figure, in_words, listed, metric_label, path_label
+from solvers.core.answers.wording import amount, figure, in_words, limiting_label, listed, metric_label, path_label
 from solvers.core.errors import InputError
 from solvers.core.model import Model
 from solvers.core.notation.keys import split_key
@@ -41,7 +41,7 @@ def grid_frame(reading: Reading, keys: Sequence[str]) -> pl.DataFrame:
         title += ", result" if title in columns else ""
         columns[title] = values["value"] * _scale(unit)
         columns[f"± {metric_label(model, key).lower()}" if len(keys) > 1 else "±"] = values["half_width"] * _scale(unit)
-    columns["Bottleneck"] = jobs["limiting"]
+    columns[limiting_label(reading.model, reading.metric_keys)] = jobs["limiting"]
     if WAY not in reading.axes and jobs.drop_nulls("kind")["method"].n_unique() > 1:
         columns["Method"] = pl.Series([reading.method_label(name) for name in jobs["method"]])
     # First, where a phone shows it.

@@ -19,6 +19,7 @@ from solvers.core.answers.display import Drawing
 from solvers.core.answers.result import Result
 from solvers.core.answers.wording import amount, figure, in_words
 from solvers.core.declaration import paths
+from solvers.core.declaration.economics import NPV
 from solvers.core.errors import LinewrightError
 from solvers.core.model import Model
 from solvers.core.notation.keys import split_key
@@ -76,9 +77,10 @@ class Reading:
 
     @cached_property
     def main_metrics(self) -> list[str]:
-        """What the study asks about: its objective and limits, and the model's headline."""
+        """What the study asks about: its objective and limits, the money of its alternatives, and the headline."""
         asked = (self.goal.get("maximize"), self.goal.get("minimize"), *self.goal.get("subject_to", ()))
-        named = [key for key in dict.fromkeys((*asked, self.run.headline)) if key and key in self.metric_keys]
+        money = NPV if not self.goal and any(axis.name == ALTERNATIVE for axis in self.axes) else None
+        named = [key for key in dict.fromkeys((*asked, money, self.run.headline)) if key and key in self.metric_keys]
         return named or self.metric_keys[:1]
 
     def values(self, key: str) -> pl.DataFrame:

@@ -17,7 +17,7 @@ from dashboard.studies.designs import offer_design
 from dashboard.text import help_text, markdown
 from solvers.core.answers.display import Drawing, Table
 from solvers.core.answers.result import Result
-from solvers.core.answers.wording import amount, counted, figure, in_words, listed, metric_label
+from solvers.core.answers.wording import amount, counted, figure, in_words, limiting_label, listed, metric_label
 from solvers.core.model import Model
 from warehouse.plant_data import provenance_of
 
@@ -47,7 +47,8 @@ def show_tiles(model: Model[Any], result: Result, first: Sequence[str], time_uni
 def show_plant(model: Model[Any], drawing: Drawing, result: Result | None, time_unit: str, culprit: str | None) -> None:
     figures = drawn_figures(model, drawing, result.metrics, time_unit) if result else {}
     with st.container(border=True):
-        show_drawing(plant_drawing(drawing, figures, result.limiting if result else culprit))
+        badge = limiting_label(model, result.metrics) if result else "Bottleneck"
+        show_drawing(plant_drawing(drawing, figures, result.limiting if result else culprit, badge=badge))
 
 
 def show_notes(result: Result) -> None:

@@ -9,7 +9,7 @@ from dashboard.results.reading import NAMED_STEPS, WAY, Reading, Row
 from dashboard.text import shortened
 from pipelines.studies.inputs import in_a_sentence
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, bound_caveat, counted, listed, lowered, metric_label
+from solvers.core.answers.wording import amount, bound_caveat, counted, listed, lowered, metric_label, what_limits
 from solvers.core.model import Model
 
 _MOST_METRICS = 3
@@ -26,8 +26,8 @@ def result_sentence(model: Model[Any], result: Result, keys: Sequence[str], time
         said = f"no design was found that meets every limit. In the nearest, {said}"
     elif result.search:
         said = f"with the best design found, {said}"
-    limit = f" {result.limiting} is the bottleneck." if result.limiting else ""
-    return f"{said[:1].upper()}{said[1:]}.{bound_caveat(result.kind)}{limit}"
+    limit = what_limits(model, result.limiting, result.metrics)
+    return f"{said[:1].upper()}{said[1:]}.{bound_caveat(result.kind)} {limit}".rstrip()
 
 
 def grid_sentence(reading: Reading, key: str) -> str:

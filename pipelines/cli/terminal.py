@@ -14,8 +14,18 @@ from pipelines.studies.grid.axes import Axis
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import Outcome
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import amount, figure, leading, metric_label, path_label, summary, value_label
+from solvers.core.answers.wording import (
+    amount,
+    figure,
+    leading,
+    limiting_label,
+    metric_label,
+    path_label,
+    summary,
+    value_label,
+)
 from solvers.core.declaration import paths
+from solvers.core.declaration.economics import NPV
 from solvers.core.kernels.cache import COMPILING
 from solvers.core.notation.keys import split_key
 from solvers.core.notation.units import Unit
@@ -142,10 +152,12 @@ def _print_grid(grid: Grid, outcomes: Sequence[Outcome]) -> None:
     solved = next((outcome for outcome in outcomes if outcome.result), None)
     headline = model.headline(grid.scenario(solved.job.point)) if solved else ""
     keys = [leading(headline, outcome.result) for outcome in outcomes if outcome.result]
+    keys += [NPV] if solved and solved.result and NPV in solved.result.metrics else []
     keys = list(dict.fromkeys([*keys, *([goal.objective, *goal.subject_to] if goal else []), *grid.named_metrics]))
+    limiting = limiting_label(model, (key for each in outcomes if each.result for key in each.result.metrics))
     header = ["Row", *(_heading(axis.label, axis.unit, time_unit, not axis.is_field) for axis in grid.axes), "Method"]
     header += [_heading(metric_label(model, key), model.metric(key).unit, time_unit) for key in keys]
-    rows = [[*header, "Bottleneck", "Chosen", *map(figure_label, grid.figure_names), "Frontier"]]
+    rows = [[*header, limiting, "Chosen", *map(figure_label, grid.figure_names), "Frontier"]]
     frontier = frontier_of(grid, outcomes) if grid.study.objectives else None
     for number, outcome in enumerate(outcomes, start=1):
         row = [str(number), *(_step(grid, axis, outcome.job.point.values) for axis in grid.axes)]

@@ -12,6 +12,7 @@ from pipelines.analysis.views.designs import OfDesigns
 from pipelines.analysis.views.growth import UnderGrowth
 from pipelines.analysis.views.overview import Overview
 from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE
+from solvers.core.answers.limits import has_moved
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import figure, listed
 from solvers.core.simulation.statistics import difference
@@ -94,8 +95,9 @@ def _of_points(cited: Analysis, before: Evidence, after: Evidence, newer: Analys
     steps = [{each.name: step for each, step in zip(spanned, point, strict=True)} for point in points]
     measures = [cited.measure] if isinstance(cited, Overview) else [*map(cited.measure_of, cited.keys)]
     keys = [each.key for each in measures]
+    limit_keys = after.limit_keys if isinstance(cited, Overview) else []
     olds = before.cells([cited.start | each for each in steps], keys)
-    news = after.cells([newer.start | each for each in steps], keys)
+    news = after.cells([newer.start | each for each in steps], [*keys, *limit_keys])
     for point, old, new in zip(points, olds, news, strict=True):
         if not (new.kind or new.failure_kind):
             continue
@@ -112,7 +114,13 @@ def _of_points(cited: Analysis, before: Evidence, after: Evidence, newer: Analys
 def _turned(old: Cell, new: Cell, with_bottleneck: bool) -> str | None:
     if old.trouble != new.trouble:
         return f"the plant now {new.trouble}." if new.trouble else f"it is no longer so that the plant {old.trouble}."
-    if with_bottleneck and old.limiting and new.limiting and old.limiting != new.limiting:
+    if (
+        with_bottleneck
+        and old.limiting
+        and new.limiting
+        and old.limiting != new.limiting
+        and has_moved(old.limiting, new.metrics)
+    ):
         return f"the bottleneck is {new.limiting}, not {old.limiting}."
     return None
 

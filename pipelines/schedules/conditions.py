@@ -8,13 +8,14 @@ from typing import NamedTuple
 from pipelines.plant_data.binding import IN_DOUBT
 from pipelines.schedules.managing import Rules
 from pipelines.schedules.observing import Observation
+from solvers.core.answers.limits import has_moved, has_shares
 from solvers.core.answers.result import Estimate, Result
 from solvers.core.answers.wording import counted
 from solvers.core.declaration.settings import Limit
 from solvers.core.notation.keys import key
 
 # The shares of time that add up to how loaded a station is, in the words of each model.
-_LOADS = (("utilization",), ("working", "down"))
+_LOADS = (("utilization",), ("load",), ("working", "down"))
 # Stations whose loads are closer than this change places with every week's data.
 _CLOSEST_LOADS = 0.01
 _FIGURE = re.compile(r"\d[\d.,]*")
@@ -72,11 +73,13 @@ def _bottleneck(before: Conditions, seen: Observation) -> Iterator[Change]:
     old, new = before.get("bottleneck"), seen.result.limiting
     if new and not old:
         yield Change("bottleneck", new)
-    elif new and old and _more_loaded(seen.result, new, old):
+    elif new and old and _has_taken_over(seen.result, new, old):
         yield Change("bottleneck", new, f"The bottleneck has moved from {old} to {new}.")
 
 
-def _more_loaded(result: Result, new: str, old: str) -> bool:
+def _has_taken_over(result: Result, new: str, old: str) -> bool:
+    if has_shares(result.metrics):
+        return has_moved(old, result.metrics)
     for shares in _LOADS:
         ours, theirs = ([result.metrics.get(key(share, name)) for share in shares] for name in (new, old))
         if ours[0] and theirs[0]:

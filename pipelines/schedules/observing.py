@@ -11,7 +11,7 @@ from pipelines.analysis.view import View
 from pipelines.analysis.views.comparison import Comparison
 from pipelines.analysis.views.overview import Overview
 from solvers.core.answers.result import Estimate, Result
-from solvers.core.answers.wording import listed
+from solvers.core.answers.wording import listed, what_limits
 from solvers.core.errors import RefusalError
 from warehouse.plant_data import provenance_of
 from warehouse.results import job_table, read_result
@@ -32,6 +32,7 @@ class Observation:
     best: str | None
     age: timedelta | None
     caveats: Sequence[str] = ()
+    limit: str = ""
 
     @property
     def shown(self) -> Estimate | None:
@@ -47,7 +48,7 @@ class Observation:
     def sentence(self) -> str:
         parts = (
             self.shown and f"{self.measure.label} is {self.measure.said(self.shown)}.",
-            self.result.limiting and f"{self.result.limiting} is the bottleneck.",
+            self.limit,
             self.result.feasible is False and "The best design found misses a limit.",
             self.best and f"The best option is {self.best}.",
         )
@@ -80,7 +81,8 @@ def observe(warehouse: Warehouse, run: Run) -> Observation:
     provenance = provenance_of(warehouse, run.id)
     measures = {key: overview.measure_of(key) for key in overview.metrics}
     age = provenance.age if provenance else None
-    return Observation(result, overview.measure, measures, best, age, [*dict.fromkeys(caveats)])
+    limit = what_limits(overview.first.grid.model, result.limiting, result.metrics)
+    return Observation(result, overview.measure, measures, best, age, [*dict.fromkeys(caveats)], limit)
 
 
 def _failure(warehouse: Warehouse, run: Run, job: int) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solvers.core.answers.display import Bars, Drawing
+from solvers.core.answers.result import Result
+from solvers.core.declaration.settings import Request
 from solvers.core.methods.method import S
 from solvers.core.search.searchable import Searchable
 
@@ -14,6 +16,7 @@ class Model(Searchable[S]):
 
     Each room of the core asks only for the part that it needs, which keeps their imports one way.
     `is_yardstick` picks out a scenario that shows the best that is possible, but that no plant could be run by.
+    `name_bottleneck` adds what limits the plant to a final result, so that no candidate or check pays for finding it.
     """
 
     label: str
@@ -21,3 +24,4 @@ class Model(Searchable[S]):
     draw: Callable[[S], Drawing]
     charts: tuple[Bars, ...] = ()
     is_yardstick: Callable[[S], bool] | None = None
+    name_bottleneck: Callable[[S, Result, Request], Result] | None = None

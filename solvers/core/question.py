@@ -37,5 +37,10 @@ class Question(Generic[S]):
     def answer(self) -> Result:
         request = request_for(self.model, self.scenario, self.simulation, self.goal, *self.objectives)
         if self.goal:
-            return optimize(self.model, self.scenario, self.method, request, self.goal)
-        return evaluate_and_check(self.model, self.scenario, self.method, request)
+            result = optimize(self.model, self.scenario, self.method, request, self.goal)
+        else:
+            result = evaluate_and_check(self.model, self.scenario, self.method, request)
+        if not self.model.name_bottleneck:
+            return result
+        plant = self.scenario.changed(result.chosen) if result.chosen else self.scenario
+        return self.model.name_bottleneck(plant, result, request)

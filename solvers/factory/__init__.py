@@ -1,6 +1,7 @@
 """Any plant of stations, routings and bills of material: what does it make, how soon, and what holds it back?"""
 
 from solvers.core.model import Model
+from solvers.factory.bottleneck import name_bottleneck
 from solvers.factory.capacity.method import CAPACITY, refuse_unmet_demand
 from solvers.factory.checks.sizes import check_sizes
 from solvers.factory.drawing import draw
@@ -33,4 +34,5 @@ MODEL = Model(
     choices=CHOICES,
     searches=SEARCHES,
     auto_search=auto_search,
+    name_bottleneck=name_bottleneck,
 )

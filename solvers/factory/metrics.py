@@ -3,6 +3,7 @@
 from typing import Literal
 
 from solvers.core.answers.display import Bars
+from solvers.core.answers.limits import share_metric
 from solvers.core.answers.metric import Metric
 from solvers.core.notation.units import MACHINES, MONEY, MONEY_RATE, PARTS, PARTS_RATE, PLACES, SHARE, TIME
 from solvers.factory.plant import Plant
@@ -79,6 +80,14 @@ METRICS = (
     Metric("in_use", "In use", SHARE, "The mean share of these tools that lots hold.", per=("tool",), floor=1e-4),
     Metric("capacity", "Capacity", PARTS_RATE, "The most good parts that the plant could make, in this mix.", "higher"),
     Metric("load", "Load", SHARE, "A station's or crew's work and stops, over its working time.", per=("resource",)),
+    share_metric("resource"),
+    Metric(
+        "demand_headroom",
+        "Room for more demand",
+        SHARE,
+        "The most by which all demands could grow together, setups and waiting aside.",
+        "higher",
+    ),
     Metric("raw_time", "Time with no waiting", TIME, "A part's work, travel and delays alone.", "lower", _BOTH),
     Metric("total_machines", "Total machines", MACHINES, "The machines of all stations.", "lower"),
     Metric("total_people", "Total people", PEOPLE, "The people of all crews.", "lower"),
@@ -100,6 +109,7 @@ METRICS = (
 CHARTS = (
     Bars("The load of each station and crew", ("load",)),
     Bars("Where each station's time goes", ("working", "down", "awaiting_crew", "blocked", "starved"), stacked=True),
+    Bars("Where speeding up gains most", ("bottleneck_share",)),
     Bars("Mean queue in front of each station", ("queue_length",)),
     Bars("How busy each crew is", ("busy",)),
     Bars("When each order ends", ("finish", "finish_p90")),

@@ -2,6 +2,7 @@
 
 from solvers.core.model import Model
 from solvers.core.search.local import LOCAL_SEARCH
+from solvers.flow_line.bottleneck import name_bottleneck
 from solvers.flow_line.capacity import check
 from solvers.flow_line.decomposition import DECOMPOSITIONS
 from solvers.flow_line.drawing import draw
@@ -34,4 +35,7 @@ MODEL = Model(
     searches=(ENUMERATION, LOCAL_SEARCH, GUIDED_SEARCH, BISECTION, EXPONENTIAL_FORMULA, EMPIRICAL_LAW),
     auto_search=auto_search,
     review=review,
+    name_bottleneck=name_bottleneck,
+    limiting_is="has the least capacity",
+    noun="line",
 )

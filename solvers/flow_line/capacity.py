@@ -1,4 +1,4 @@
-"""What each station could make if nothing held it up, and so which one limits the line."""
+"""What each station could make if nothing held it up, which bounds what the line makes."""
 
 import math
 from collections.abc import Sequence
@@ -117,7 +117,7 @@ def capacities(line: FlowLine) -> list[float]:
     return rates[::-1]
 
 
-def bottleneck(line: FlowLine) -> tuple[str | None, tuple[str, ...]]:
+def least_capacity(line: FlowLine) -> tuple[str | None, tuple[str, ...]]:
     """The station with the least capacity or, where several tie, a note that says so."""
     rates = capacities(line)
     slowest = [
@@ -132,4 +132,4 @@ def bottleneck(line: FlowLine) -> tuple[str | None, tuple[str, ...]]:
         if len(slowest) < 6
         else f"{len(slowest)} stations"
     )
-    return None, (f"No single station limits the line: {tied} share the lowest capacity.",)
+    return None, (f"No single station is the slowest: {tied} share the lowest capacity.",)

@@ -10,7 +10,7 @@ from solvers.core.answers.caution import Caution
 from solvers.core.answers.result import Answer
 from solvers.core.arrays import Floats
 from solvers.core.notation.keys import key
-from solvers.flow_line.capacity import bottleneck, capacities
+from solvers.flow_line.capacity import capacities
 from solvers.flow_line.scenario import FlowLine
 
 # A number or, from a simulation, an array of them. A metric that is None is left out of the result.
@@ -83,8 +83,7 @@ def overflow_warning(name: str) -> Caution:
 
 
 def with_findings(line: FlowLine, answer: Answer, *warnings: Caution) -> Answer:
-    """The answer with the line's bottleneck, and the warnings that hold whatever the method."""
-    limiting, notes = bottleneck(line)
+    """The answer with the warnings that hold whatever the method."""
     general = []
     if line.shared_places and not line.pallets:
         general.append(
@@ -107,6 +106,4 @@ def with_findings(line: FlowLine, answer: Answer, *warnings: Caution) -> Answer:
                     station.name,
                 )
             )
-    return replace(
-        answer, limiting=limiting, notes=(*answer.notes, *notes), warnings=(*answer.warnings, *warnings, *general)
-    )
+    return replace(answer, warnings=(*answer.warnings, *warnings, *general))

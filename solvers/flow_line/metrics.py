@@ -1,6 +1,7 @@
 """What a flow line's methods report."""
 
 from solvers.core.answers.display import Bars
+from solvers.core.answers.limits import share_metric
 from solvers.core.answers.metric import LEVEL_TOLERANCE, RATE_TOLERANCE, Metric
 from solvers.core.notation.units import MACHINES, MONEY, PARTS, PARTS_RATE, PLACES, PLAIN, SHARE, TIME, Unit
 
@@ -88,6 +89,7 @@ METRICS = (
         "higher",
         _STATION,
     ),
+    share_metric("station"),
     Metric("working", "Working", SHARE, "Share of time processing or setting up.", per=_STATION, floor=1e-4),
     Metric(
         "blocked",
@@ -129,4 +131,5 @@ CHARTS = (
     Bars("Where each station's time goes", ("working", "down", "blocked", "starved"), stacked=True),
     Bars("Mean level of the buffer after each station", ("buffer_level",)),
     Bars("What each station could make on its own", ("capacity",)),
+    Bars("Where speeding up gains most", ("bottleneck_share",)),
 )

@@ -29,6 +29,7 @@ MODEL = Model(
     headline=lambda line: "throughput",
     methods=(EXACT, COMPETITION_DECOMPOSITION, POOLED_DECOMPOSITION, SIMULATION),
     auto=_auto,
+    limiting_is="is down the most",
     draw=draw,
     charts=CHARTS,
     choices=(SHARES,),

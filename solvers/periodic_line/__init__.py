@@ -43,6 +43,7 @@ MODEL = Model(
     headline=lambda line: "total_stock",
     methods=(EXACT, SIMULATION),
     auto=_auto,
+    limiting_is="has the least capacity",
     draw=draw,
     charts=(Bars("Where the stock sits", ("stock",)),),
     check=check,

@@ -49,6 +49,7 @@ MODEL = Model(
     headline=headline,
     methods=(EXACT, SIMULATION, STAGE_AGGREGATION, NESTED_DECOMPOSITION, KANBAN_DECOMPOSITION),
     auto=_auto,
+    limiting_is="has the least capacity",
     draw=draw,
     charts=(
         Bars("Where the stock is", ("wip", "output_stock"), stacked=True),

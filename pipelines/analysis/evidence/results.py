@@ -9,7 +9,9 @@ from pipelines.analysis.evidence.dimensions import Dimension, Position, dimensio
 from pipelines.analysis.judging.measure import Measure
 from pipelines.studies.grid.points import Grid
 from pipelines.studies.solving import Outcome
+from solvers.core.answers.limits import tells_of_limits
 from solvers.core.answers.result import Estimate
+from solvers.core.answers.wording import limiting_label, what_limits
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +89,19 @@ class Evidence:
         jobs = [self.job(position) for position in positions]
         cells = self.read([job for job in jobs if job is not None], keys)
         return [MISSING if job is None else self._marked(job, cells.get(job, MISSING)) for job in jobs]
+
+    @cached_property
+    def limit_keys(self) -> list[str]:
+        """The metrics that say what limits the plant."""
+        return list(filter(tells_of_limits, self.keys))
+
+    @cached_property
+    def limiting_label(self) -> str:
+        return limiting_label(self.grid.model, self.keys)
+
+    def what_limits(self, position: Position, then: bool = False) -> str:
+        (cell,) = self.cells([position], self.limit_keys)
+        return what_limits(self.grid.model, cell.limiting, cell.metrics, then)
 
     def estimate(self, cell: Cell, measure: Measure) -> Estimate | None:
         found = cell.metrics.get(measure.key)

@@ -30,6 +30,7 @@ class Analysis(ABC):
 
     title: ClassVar[str]
     method: ClassVar[str]
+    says_what_limits: ClassVar[bool] = False
 
     def __init__(self, runs: Sequence[Evidence], view: View) -> None:
         self.runs, self.view = _told_apart(runs), view
@@ -92,9 +93,14 @@ class Analysis(ABC):
     def measure(self) -> Measure:
         study = self.first.grid.study
         asked = study.sensitivity and study.sensitivity.metric, study.optimize and study.optimize.objective
-        key = next(key for key in (self.view.metric, *asked, self.first.headline, *self.metrics) if key in self.metrics)
+        key = next(key for key in (self.view.metric, *asked, *self.usual_metrics) if key in self.metrics)
         measure = self.measure_of(str(key))
         return replace(measure, better=self.view.better or measure.better)
+
+    @property
+    def usual_metrics(self) -> list[str | None]:
+        """What to show where neither the view nor the study asks for a metric: the first that the runs have."""
+        return [self.first.headline, *self.metrics]
 
     def measure_of(self, key: str) -> Measure:
         model, study = self.first.grid.model, self.first.grid.study
@@ -145,7 +151,8 @@ class Analysis(ABC):
 
     def in_memory(self) -> Self:
         """The same view with its results read at once, for one who will ask about every position."""
-        return type(self)([run.loaded(self.keys) for run in self.runs], self.view)
+        runs = [run.loaded([*self.keys, *(run.limit_keys if self.says_what_limits else ())]) for run in self.runs]
+        return type(self)(runs, self.view)
 
     def _placed(self, sentence: str, at: Position) -> str:
         """'With Press's buffer at 30 places, too close to call...'"""

@@ -17,6 +17,7 @@ from pipelines.analysis.views.base import YARDSTICK, Analysis
 from pipelines.studies.grid.axes import ALTERNATIVE
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import in_words
+from solvers.core.declaration.economics import NPV
 from solvers.core.errors import RefusalError
 from solvers.core.notation.keys import split_key
 from solvers.core.simulation.statistics import difference
@@ -49,6 +50,7 @@ class Comparison(Analysis):
         "interval is widened for the number of pairs (Bonferroni), so that all hold together at 95%. An option that "
         "fails or misses a limit never wins, nor does a yardstick."
     )
+    says_what_limits = True
 
     def __init__(self, runs: Sequence[Evidence], view: View) -> None:
         self._journeys: dict[tuple[str, ...], tuple[list[str], list[Plot]]] = {}
@@ -99,6 +101,12 @@ class Comparison(Analysis):
     @property
     def of_methods(self) -> bool:
         return self.across is not None and self.across.name == METHOD
+
+    @property
+    def usual_metrics(self) -> list[str | None]:
+        """Where the plant has prices, money picks the winner."""
+        priced = not self.of_methods and all(run.grid.study.scenario.get("economics") for run in self.runs)
+        return [NPV if priced else None, *super().usual_metrics]
 
     @cached_property
     def against(self) -> Measure | None:
@@ -161,7 +169,8 @@ class Comparison(Analysis):
             context = verdict.Context(baseline.name if baseline else None, provisional=provisional)
             if winner:
                 design, ideal = _design(winner), self._ideal(rows)
-                context = context._replace(limiting=winner.cell.limiting, design=design, ideal=ideal)
+                limit = winner.candidate.run.what_limits({**at, **winner.candidate.position}, then=True)
+                context = context._replace(limit=limit, design=design, ideal=ideal)
             sentence = verdict.verdict(ranking, self.measure, context)
             reference = baseline if baseline and baseline.estimate else winner.option if winner else None
             notes += verdict.gap_to_bound(options, ranking.winner.estimate, self.measure) if ranking.winner else []

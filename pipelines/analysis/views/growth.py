@@ -15,6 +15,7 @@ from pipelines.analysis.views.outlook import Reach, Regret, Trial, least_regret_
 from pipelines.studies.grid.axes import ALTERNATIVE, BASELINE, GROWTH
 from pipelines.studies.inputs import in_a_sentence
 from pipelines.studies.sections.growth import Growth
+from solvers.core.answers.limits import has_shares
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import counted, figure, listed, path_label
 from solvers.core.declaration.settings import Limit
@@ -116,7 +117,12 @@ class UnderGrowth(OfDesigns):
             return ""
         if stop.cell.unstable:
             return f"{stop.cell.culprit or 'the plant'} cannot keep up"
-        limiting = f", with {stop.cell.limiting} as the bottleneck" if stop.cell.limiting else ""
+        limiting = ""
+        if name := stop.cell.limiting:
+            is_known = has_shares(self.first.keys)
+            limiting = (
+                f", with {name} as the bottleneck" if is_known else f", and {name} {self.first.grid.model.limiting_is}"
+            )
         if reach.broken is None:
             return f"the search finds no design within its limits{limiting}"
         measure, limit = self.measure_of(reach.broken), stop.limits[reach.broken]

@@ -15,6 +15,7 @@ _MOST_BARS = 30
 class Overview(Analysis):
     title = "The result"
     method = "These are the figures of one point of the study."
+    says_what_limits = True
 
     @property
     def keys(self) -> list[str]:
@@ -28,7 +29,7 @@ class Overview(Analysis):
             sentence = f"The plant {cell.trouble or 'has no such figure'}."
             return Finding(sentence, caveats=[*filter(None, [cell.failure])], cells=[cell])
         sentence = f"{self.measure.label} is {self.measure.said(headline)}.{bound_caveat(cell.kind)}"
-        sentence += f" {cell.limiting} is the bottleneck." if cell.limiting else ""
+        sentence += f" {self.first.what_limits(at)}".rstrip()
         sentence += f" The design {cell.trouble}." if cell.trouble else ""
         plots = []
         for bars in self.first.grid.model.charts:

@@ -141,7 +141,7 @@ class Sweep(Analysis):
     def _row(self, spot: Spot) -> dict[str, str]:
         shown = number(spot.estimate) if spot.estimate else (spot.cell.trouble or "").capitalize()
         steps = {each.title: _step(each, spot.position) for each in self.plotted}
-        return {**steps, self.measure.title: shown, "Bottleneck": spot.cell.limiting or ""}
+        return {**steps, self.measure.title: shown, self.first.limiting_label: spot.cell.limiting or ""}
 
 
 def _step(dimension: Dimension, position: Position) -> str:

@@ -190,7 +190,7 @@ class TradeOffs(OfDesigns):
             better = int(leaders[(marks[leaders] - marks[row]).min(axis=1).round(9).argmax()])
             doubt = ", but that could be noise" if field.frontier.near[row] else ""
             said.append(f"{self._name(better)} is as good or better on every objective{doubt}.")
-        said += [f"{cell.limiting} is its bottleneck."] if cell.limiting else []
+        said += [f"{self.first.limiting_label}: {cell.limiting}."] if cell.limiting else []
         changed = self.changes_of(self.designs[row], cell)
         return " ".join([*said, *([f"What it changes – {'; '.join(changed)}."] if changed else [])])
 

@@ -17,6 +17,7 @@ from pipelines.analysis.judging.ranking import (
 )
 from solvers.core.answers.result import Estimate
 from solvers.core.answers.wording import figure, listed
+from solvers.core.declaration.economics import NPV
 from solvers.core.notation.keys import split_key
 from solvers.core.simulation.statistics import difference
 
@@ -27,12 +28,12 @@ _TRUST = ("exact", "simulation", "approximation", "bound")
 class Context(NamedTuple):
     """What a verdict says beyond the ranking.
 
-    `baseline` names the plant as it stands. `limiting` is the winner's bottleneck, and `design` what a search chose
+    `baseline` names the plant as it stands. `limit` says what limits the winner, and `design` what a search chose
     for it. `ideal` is a yardstick's figure. While some options are not run, the verdict is `provisional`.
     """
 
     baseline: str | None = None
-    limiting: str | None = None
+    limit: str = ""
     design: str = ""
     ideal: Estimate | None = None
     provisional: bool = False
@@ -49,6 +50,9 @@ def verdict(ranking: Ranking, measure: Measure, context: Context) -> str:
     if len(ranking.standings) == 1:
         only = "with a usable result" if context.provisional else "that works"
         return f"{winner.name} is the only option {only} here: {result}.{f' That is {ideal}.' * bool(ideal)}"
+    untouched = next((each for each in ranking.standings if each.name == context.baseline), None)
+    if untouched and measure.key == NPV and measure.better == "higher" and not (context.provisional or context.design):
+        return _by_money(ranking, measure, untouched, context.limit)
     behind = next((each for each in ranking.standings if each.name == context.baseline and each.beaten), None)
     if ranking.rivals:
         lead = f" {winner.name} does beat {behind.name}, by {measure.said_gap(behind.behind)}." if behind else ""
@@ -64,8 +68,23 @@ def verdict(ranking: Ranking, measure: Measure, context: Context) -> str:
     if context.design and measure.better:
         opening = f"Pick {winner.name}, with {context.design}"
     sure = " The lead is real, not chance." if is_noisy(second.behind) else ""
-    limit = f" {context.limiting} is then the bottleneck." if context.limiting else ""
-    return f"{opening}: {said}{sure}{limit}"
+    return f"{opening}: {said}{sure} {context.limit}".rstrip()
+
+
+def _by_money(ranking: Ranking, measure: Measure, untouched: Standing, limit: str) -> str:
+    """Every net present value is set against the plant as it stands, since all of them include what that earns."""
+    others = [each for each in ranking.standings if each is not untouched]
+    gaps = {each.name: difference(each.estimate, untouched.estimate, ranking.confidence) for each in others}
+    losers = [name for name, gap in gaps.items() if gap.value < 0 and is_real(gap, untouched.estimate.value)]
+    losses = listed([f"{name} loses {measure.said_gap(gaps[name])}" for name in losers[:_MOST_NAMED]])
+    best, lost = others[0].name, f" Against doing nothing, {losses}." * bool(losers)
+    if len(losers) == len(others):
+        return f"Do nothing: no option pays for itself. In {measure.name}, {losses}."
+    gain = f"{measure.said_gap(gaps[best])} more than doing nothing"
+    if ranking.rivals:
+        pays = f" {best} does pay: its {measure.name} is {gain}." * untouched.beaten
+        return _undecided(ranking, measure) + pays + lost
+    return f"{best} wins: its {measure.name} is {gain}.{lost} {limit}".rstrip()
 
 
 def _margin(loser: Standing, measure: Measure) -> str:

@@ -34,9 +34,14 @@ class Metric:
 
 @dataclass(frozen=True, kw_only=True)
 class Measured:
-    """The part of a model that says what it measures."""
+    """The part of a model that says what it measures.
+
+    `limiting_is` says what a result's `limiting` is where it has no bottleneck shares, and `noun` what the whole is.
+    """
 
     metrics: tuple[Metric, ...]
+    limiting_is: str = "is the busiest"
+    noun: str = "plant"
 
     def metric(self, key: str) -> Metric:
         """The declaration behind a metric's key, such as `blocked[Press]`."""

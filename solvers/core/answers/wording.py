@@ -5,12 +5,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from solvers.core.answers import limits
 from solvers.core.answers.metric import Measured
 from solvers.core.answers.result import Estimate, Result
 from solvers.core.declaration import paths
 from solvers.core.declaration.shapes import Shape
 from solvers.core.notation.keys import Entry, split_key, split_path
 from solvers.core.notation.units import Unit
+
+_MOST_NAMED = 5
+# Shares that are known no better than this may be far apart, although their intervals overlap.
+_VAGUE_SHARE = 0.1
 
 
 def figure(value: float, half_width: float | None = None) -> str:
@@ -108,8 +113,41 @@ def summary(model: Measured, result: Result, headline: str, time_unit: str) -> s
     if (headline := leading(headline, result)) not in result.metrics:
         return ""
     said = amount(result.metrics[headline], model.metric(headline).unit, time_unit)
-    limit = f" {result.limiting} is the bottleneck." if result.limiting else ""
-    return f"{metric_label(model, headline)} is {said}.{bound_caveat(result.kind)}{limit}"
+    limit = what_limits(model, result.limiting, result.metrics)
+    return f"{metric_label(model, headline)} is {said}.{bound_caveat(result.kind)} {limit}".rstrip()
+
+
+def what_limits(model: Measured, limiting: str | None, metrics: Mapping[str, Estimate], then: bool = False) -> str:
+    """'Weld is the bottleneck.', or as much as the result can tell. With `then` it follows a change to the plant."""
+    adverb, whole = "then " * then, model.noun
+    if headroom := metrics.get(limits.DEMAND_HEADROOM):
+        names = [limiting] if limiting else limits.leaders(limits.by_name(metrics, limits.LOAD), limits.SAME_LOAD)
+        tightest = f" {_a_few(names)} {'has' if len(names) == 1 else 'have'} the least room." if names else ""
+        growth = f"{headroom.value:.{0 if headroom.value >= 0.02 else 1}%}"
+        return f"The {whole} {adverb}keeps up with its demand, which could grow by {growth} at most.{tightest}"
+    shares = limits.by_name(metrics, limits.BOTTLENECK_SHARE)
+    names = limits.leaders(shares)
+    if len(names) == 1:
+        return f"{names[0]} is {adverb}the bottleneck."
+    if any((shares[name].half_width or 0) > _VAGUE_SHARE for name in names):
+        return f"The run cannot tell which of {_a_few(names)} {adverb}limits the {whole} most."
+    if names:
+        return f"{_a_few(names)} {adverb}limit the {whole} together."
+    verb, rest = model.limiting_is.split(maxsplit=1)
+    verb = f"is {adverb}" if verb == "is" else f"{adverb}{verb} "
+    return f"{limiting} {verb}{rest}." if limiting else ""
+
+
+def limiting_label(model: Measured, keys: Iterable[str]) -> str:
+    """A heading for `limiting` in results with these metrics: 'Bottleneck', or only as much as 'Busiest'."""
+    if limits.has_shares(keys):
+        return "Bottleneck"
+    return model.limiting_is.split(maxsplit=1)[1].removeprefix("the ").capitalize()
+
+
+def _a_few(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return listed([*names[:_MOST_NAMED], f"{more:,} more"] if more > 1 else names)
 
 
 def _entry_label(name: str, value: Any, shape: Shape) -> str:

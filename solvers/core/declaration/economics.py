@@ -9,6 +9,8 @@ from solvers.core.arrays import Floats
 from solvers.core.declaration.fields import About, Amount, Number, PositiveCount, PositiveTime, Rate, Ratio, Record
 from solvers.core.notation.units import MONEY, PARTS_RATE, SHARE, TIME
 
+NPV = "npv"
+
 # One figure or, from a simulation, one for each way of leaving a replication out.
 Figures = TypeVar("Figures", float, Floats)
 
@@ -51,6 +53,6 @@ class Economics(Record):
         extra_parts = time * (good - self.baseline.throughput)
         extra_cost = investment - self.baseline.investment + time * running_cost
         return {
-            "npv": None if self.margin is None else self.margin * extra_parts - extra_cost,
+            NPV: None if self.margin is None else self.margin * extra_parts - extra_cost,
             "break_even_margin": extra_cost / extra_parts if np.all(extra_parts > 0) else None,
         }

@@ -51,10 +51,7 @@ def solve(factory: Factory, request: Request) -> Answer:
         figures["raw_time"] = sum(rate * flows[name].raw_time for name, rate in good.items()) / output
         # Products that are fed each on its own can share the plant in other ways, so theirs would be no bound.
         figures |= {key("throughput", name): rate for name, rate in good.items() if len(plan.mixes) < 2}
-    for resource, load in loads.items():
-        if resource.kind != "limit":
-            name = key("load", _label(plant, resource))
-            figures[name] = max(load, figures.get(name) or 0.0)
+    figures |= load_figures(plant, loads)
     tightest = _tightest(plan)
     return Answer(
         metrics=known(figures | design_figures(plant)),
@@ -65,8 +62,17 @@ def solve(factory: Factory, request: Request) -> Answer:
     )
 
 
-def _label(plant: Plant, resource: Resource) -> str:
-    return f"{resource.name} (crew)" if resource.kind == "crew" and resource.name in plant.stations else resource.name
+def load_figures(plant: Plant, loads: dict[Resource, float]) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    for resource, load in loads.items():
+        if resource.kind != "limit":
+            name = key("load", resource_label(plant, resource.name, resource.kind == "crew"))
+            figures[name] = max(load, figures.get(name, 0.0))
+    return figures
+
+
+def resource_label(plant: Plant, name: str, is_crew: bool) -> str:
+    return f"{name} (crew)" if is_crew and name in plant.stations else name
 
 
 def _tightest(plan: Plan) -> list[str]:

@@ -121,6 +121,7 @@ class Floor(NamedTuple):
     `parts` and `ready` have a row for each machine, and then one for each slot of the buffers' rings. `parts` has no
     columns where all parts are alike. `woken` is a stack of the machines that the present event has touched.
     `counts` and `times` go by station and state. The calendar's slots are the planned stops, and then the machines.
+    `paths` has no rows unless the run follows its `simulation.critical_path`.
     """
 
     line: Structs[LineState]
@@ -137,3 +138,4 @@ class Floor(NamedTuple):
     sources: Structs[Source]
     tables: Floats
     calendar: Calendar
+    paths: Floats

@@ -52,7 +52,7 @@ class FloorPlan:
         self._state = _line_state(line, len(self._stops))
         self._place_starting_parts()
 
-    def start(self, replication: Replication) -> Floor:
+    def start(self, replication: Replication, tracing: bool = False) -> Floor:
         """The floor at time 0. Every machine is up and has been woken, the first on top."""
         sources, tables = self._sources.start(replication)
         machines, modes = self._fleet.start(sources, tables)
@@ -75,6 +75,7 @@ class FloorPlan:
             sources=sources,
             tables=tables,
             calendar=Calendar(self._calendar.times.copy(), self._calendar.slots.copy()),
+            paths=np.zeros((len(machines) * tracing, len(self._stations))),
         )
 
     def start_extras(self) -> Extras | None:

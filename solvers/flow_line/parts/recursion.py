@@ -27,10 +27,13 @@ from solvers.flow_line.simulation import snapshot
 _MOST_PLACES = 2_000_000
 # What held a part up at a station, as bits.
 _WAS_BLOCKED, _WAS_STARVED = 1, 2
+# The same with ties told apart: room came no earlier than it was needed; the part came no earlier, or clearly later.
+_ROOM_NOT_EARLY, _PART_NOT_EARLY, _PART_LATE, _ON_UPSTREAM_PATH = 4, 8, 16, 32
 # Constant times tie, and round-off must not turn a tie into a blocking.
 _CLEARLY_LATER = 1 + 1e-11
 
 _Delays = NDArray[np.uint8]
+_Durations = NDArray[np.float32]
 
 
 class _Station(Struct):
@@ -71,14 +74,22 @@ class Recursion:
         self._parts = 0
 
     def run(self, until: float) -> None:
-        self._parts += self._follow(until, np.zeros((0, 0), np.uint8))
+        self._parts += self._follow(until, np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.float32))
 
     def critical_blockings(self, parts: int) -> Floats:
         """Make this many parts, and count how often each buffer is on the chain of waits that set their time."""
-        delays, counts = np.zeros((parts, len(self._stations)), np.uint8), np.zeros(len(self._stations) - 1)
-        self._follow(np.inf, delays)
+        delays, counts = self._record(parts)[0], np.zeros(len(self._stations) - 1)
         _trace_back(delays, self._floor.stations["places"].copy(), counts)
         return counts
+
+    def critical_times(self, parts: int, stretches: int, on_every_path: bool) -> Floats:
+        """Make this many parts, and add up the time that the same chain spends at each station, in each stretch.
+
+        Where times tie there are several chains. With `on_every_path`, only what all of them pass is counted.
+        """
+        times = np.zeros((stretches, len(self._stations)))
+        _time_on_path(*self._record(max(parts, 1)), self._floor.stations["places"].copy(), on_every_path, times)
+        return times
 
     def snapshot(self) -> Floats:
         stations, worked = self._stations, self._floor.machines["worked"]
@@ -95,10 +106,16 @@ class Recursion:
         by_station[:-1, snapshot.LEVEL] = stations["waiting_time"][1:]
         return row
 
-    def _follow(self, until: float, delays: _Delays) -> int:
+    def _record(self, parts: int) -> tuple[_Delays, _Durations]:
+        shape = parts, len(self._stations)
+        delays, durations = np.zeros(shape, np.uint8), np.zeros(shape, np.float32)
+        self._follow(np.inf, delays, durations)
+        return delays, durations
+
+    def _follow(self, until: float, delays: _Delays, durations: _Durations) -> int:
         floor = self._floor
         plant = floor.releases, floor.machines, floor.modes, floor.sources, floor.tables
-        return _follow_parts(*plant, self._stations, self._departures, until, delays)
+        return _follow_parts(*plant, self._stations, self._departures, until, delays, durations)
 
 
 @lean
@@ -112,10 +129,12 @@ def _follow_parts(
     departures: Floats,
     until: float,
     delays: _Delays,
+    durations: _Durations,
 ) -> int:
     """Send parts down the line until one leaves it at or after `until`, and count them.
 
-    If `delays` has rows, stop when they are full: each says what held its part up at each station.
+    If `delays` has rows, stop when they are full: each says what held its part up at each station, and
+    `durations` how long its work and repairs took there.
     """
     parts, last, recording = 0, stations[len(stations) - 1], len(delays) > 0
     while last.left_at < until and not (recording and parts == len(delays)):
@@ -133,11 +152,16 @@ def _follow_parts(
                 station.repair_time += repairs
                 finish += repairs
             oldest = station.oldest
-            left = max(finish, departures[np.uint64(oldest)] if station.limited else 0.0)
+            room = departures[np.uint64(oldest)] if station.limited else 0.0
+            left = max(finish, room)
             departures[np.uint64(slot)] = left
             if recording:
                 blocked, starved = left > finish * _CLEARLY_LATER, arrived > station.left_at
-                delays[parts, position] = _WAS_BLOCKED * blocked + _WAS_STARVED * starved
+                ties = _ROOM_NOT_EARLY * (room * _CLEARLY_LATER > finish)
+                ties += _PART_NOT_EARLY * (arrived * _CLEARLY_LATER > station.left_at)
+                ties += _PART_LATE * (arrived > station.left_at * _CLEARLY_LATER)
+                delays[parts, position] = _WAS_BLOCKED * blocked + _WAS_STARVED * starved + ties
+                durations[parts, position] = finish - start
             station.waiting_time += start - arrived
             station.blocked_time += left - finish
             station.left_at = left
@@ -160,3 +184,25 @@ def _trace_back(delays: _Delays, places: Ints, counts: Floats) -> None:
             position -= 1
         else:
             part -= 1
+
+
+@lean
+def _time_on_path(delays: _Delays, durations: _Durations, places: Ints, on_every_path: bool, times: Floats) -> None:
+    """Trace back keeping upstream at every tie, and then downstream. All other paths lie between those two."""
+    for turn in range(0 if on_every_path else 1, 2):
+        goes_down, goes_up = (_ROOM_NOT_EARLY, _PART_LATE) if turn else (_WAS_BLOCKED, _PART_NOT_EARLY)
+        part, position = len(delays) - 1, len(places) - 1
+        while part >= 0:
+            delay = delays[part, position]
+            if delay & goes_down:
+                part -= places[position] + 1
+                position += 1
+                continue
+            if not turn:
+                delays[part, position] = delay | _ON_UPSTREAM_PATH
+            elif delay & _ON_UPSTREAM_PATH or not on_every_path:
+                times[part * len(times) // len(delays), position] += durations[part, position]
+            if position and delay & goes_up:
+                position -= 1
+            else:
+                part -= 1

@@ -48,7 +48,7 @@ def test_an_overloaded_point_is_a_finding(tmp_path, capsys, warehouse):
     run = run_study(warehouse, study)
     assert (run.state, run.computed, run.failed) == ("finished", 22, 0)
     page = offline_page(main_report(warehouse, run))
-    assert "Baseline holds until year 3, at about 11.1% growth; then fill rate is below 60%, with Mill as" in page
+    assert "Baseline holds until year 3, at about 11.1% growth; then fill rate is below 60%, and Mill has" in page
 
 
 def test_with_no_target_a_design_holds_while_it_keeps_up():

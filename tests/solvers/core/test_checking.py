@@ -60,7 +60,7 @@ def test_a_figure_that_is_far_off_is_kept_and_warned_of(scenario, method, key, s
     result = solve(scenario, method)
     truth = solve(scenario, "simulation", seed=2, precision=0.03, max_events=10**7)
     assert abs(result[key] / truth[key] - 1) > 0.15
-    assert result.metrics == solve_unchecked(scenario, method).metrics
+    assert result.metrics.items() >= solve_unchecked(scenario, method).metrics.items()
     assert (result.warnings[-1].code, result.warnings[-1].severity) == ("far_off", "serious")
     assert said in result.warnings[-1]
 

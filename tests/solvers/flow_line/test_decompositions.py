@@ -13,7 +13,7 @@ from solvers.core.probability.phases import phases
 from solvers.flow_line.decomposition import sweeps
 from solvers.flow_line.decomposition.pair import single_machine
 from solvers.flow_line.decomposition.superposition import superposed
-from tests.lines import line
+from tests.lines import line, without_shares
 from tests.support import exponential, solve, solve_unchecked
 
 COX2, SUPER_SERVER = "cox2_decomposition", "super_server_decomposition"
@@ -26,10 +26,6 @@ MIX = {"sequence": ["A", "B"]}
 
 def fitted(mean, scv):
     return {"dist": "phase_fit", "mean": mean, "cv": scv**0.5}
-
-
-def values(result):
-    return {key: each.value for key, each in result.metrics.items()}
 
 
 def mixed_line(draws, count):
@@ -49,7 +45,9 @@ def plain_line(draws, count):
 @pytest.mark.parametrize("seed", range(12))
 def test_two_stations_agree_with_the_whole_chain(seed):
     scenario = mixed_line(random.Random(seed), 2)
-    assert values(solve(scenario, "two_station_exact")) == pytest.approx(values(solve(scenario, "exact")), abs=1e-7)
+    assert without_shares(solve(scenario, "two_station_exact")) == pytest.approx(
+        without_shares(solve(scenario, "exact")), abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("places", [0, 3, 20_000])
@@ -72,7 +70,7 @@ def test_a_lot_is_its_product_repeated():
     scenario = mixed_line(random.Random(1), 2)
     lots = solve({**scenario, "product_mix": {**MIX, "lot_size": {"A": 3, "B": 2}}}, "two_station_exact")
     repeated = solve({**scenario, "product_mix": {"sequence": list("AAABB")}}, "exact")
-    assert values(lots) == pytest.approx(values(repeated), abs=1e-7)
+    assert without_shares(lots) == pytest.approx(without_shares(repeated), abs=1e-7)
 
 
 def test_auto_solves_two_stations_exactly_past_the_size_of_the_chain():
@@ -83,12 +81,14 @@ def test_auto_solves_two_stations_exactly_past_the_size_of_the_chain():
 @pytest.mark.parametrize("method", DECOMPOSITIONS)
 def test_a_decomposition_of_two_stations_is_exact(method):
     scenario = plain_line(random.Random(0), 2)
-    assert values(solve(scenario, method)) == pytest.approx(values(solve(scenario, "exact")), abs=1e-7)
+    assert without_shares(solve(scenario, method)) == pytest.approx(without_shares(solve(scenario, "exact")), abs=1e-7)
 
 
 def test_super_servers_are_exact_for_two_stations_of_exponential_machines():
     scenario = line({**PLAIN, "machines": 3, "buffer": 2}, {"process_time": exponential(1.5), "machines": 5})
-    assert values(solve(scenario, SUPER_SERVER)) == pytest.approx(values(solve(scenario, "exact")), abs=1e-5)
+    assert without_shares(solve(scenario, SUPER_SERVER)) == pytest.approx(
+        without_shares(solve(scenario, "exact")), abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("scv", [0.05, 0.13, 0.25, 0.5, 0.8, 4])

@@ -16,6 +16,7 @@ from tests.fluid_lines import (
     random_long_line,
     random_pair,
 )
+from tests.lines import without_shares
 from tests.support import exponential, solve, solve_unchecked
 
 FAILING = {"process_time": 1, "failures": [{"mtbf": 100, "mttr": 10}]}
@@ -132,9 +133,8 @@ def test_a_buffer_that_hides_defects_lowers_good_throughput():
 def test_the_decomposition_is_exact_for_two_stations_and_for_equal_speeds_without_buffers():
     for scenario in (random_long_line(random.Random(3), 2), equal_line(6, clock="operation")):
         found, truth = solve(scenario, "fluid_decomposition"), solve(scenario, "exact")
-        assert {key: found[key] for key in truth.metrics} == pytest.approx(
-            {key: truth[key] for key in truth.metrics}, abs=1e-5
-        )
+        expected = without_shares(truth)
+        assert {key: found[key] for key in expected} == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_decomposition_of_three_equal_stations():

@@ -13,6 +13,7 @@ from tests.fluid_lines import (
     random_long_line,
     random_pair,
 )
+from tests.lines import without_shares
 from tests.support import assert_agree, solve
 
 
@@ -28,7 +29,7 @@ def lean(efficiency, search="auto", **more):
 @pytest.mark.parametrize("seed", range(16))
 def test_simulation_agrees_with_the_exact_pair(seed):
     scenario = random_pair(random.Random(seed))
-    assert_agree(solve(scenario, "simulation"), solve(scenario, "exact"))
+    assert_agree(solve(scenario, "simulation"), without_shares(solve(scenario, "exact")))
 
 
 @pytest.mark.parametrize("buffer", [0, "unlimited"])
@@ -40,7 +41,7 @@ def test_simulation_agrees_with_the_closed_forms(clock, buffer):
         quality = {"mtbf": {"dist": "erlang", "mean": 80, "k": 2}, "mttd": 20, "mttr": fixed(3)}
         station = {"process_time": time, "buffer": buffer, "failures": [{**mode, "clock": clock}]}
         stations.append(station | ({"quality": quality} if clock == "operation" else {}))
-    assert_agree(solve(fluid(*stations), "simulation"), solve(fluid(*stations), "exact"))
+    assert_agree(solve(fluid(*stations), "simulation"), without_shares(solve(fluid(*stations), "exact")))
 
 
 def test_without_feedback_the_yield_is_a_product_at_any_buffer():

@@ -8,7 +8,7 @@ import pytest
 from solvers.core.answers.wording import amount
 from solvers.core.errors import InputError, RefusalError
 from solvers.flow_line import MODEL
-from tests.lines import line, random_line
+from tests.lines import line, random_line, without_shares
 from tests.support import assert_agree, exponential, solve
 
 
@@ -33,7 +33,7 @@ def test_two_exponential_stations_are_a_finite_queue(places):
 def test_three_exponential_stations_without_buffers_make_hunts_22_39ths():
     result = solve(line(*[{"process_time": exponential(1)}] * 3))
     assert (result.method, result["throughput"]) == ("exact", pytest.approx(22 / 39))
-    assert result.limiting is None
+    assert result.limiting == "S2"
 
 
 @pytest.mark.parametrize("machines", [1, 2])
@@ -56,7 +56,7 @@ def test_simulation_agrees_with_the_chain_on_random_lines(seed):
     scenario = random_line(random.Random(seed))
     exact, simulated = solve(scenario, "exact"), solve(scenario, "simulation", seed=seed, precision=0.01)
     assert_conserves_flow(exact, scenario)
-    assert_agree(simulated, exact, [key for key, each in exact.metrics.items() if each.value > 0.01])
+    assert_agree(simulated, exact, [key for key, value in without_shares(exact).items() if value > 0.01])
 
 
 def test_the_recursion_and_the_engine_follow_the_same_path():

@@ -15,11 +15,12 @@ from solvers.flow_line.fluid.events.plan import PlantPlan
 from solvers.flow_line.fluid.events.plant import Spell
 from solvers.flow_line.fluid.scale import surviving
 from solvers.flow_line.simulation import snapshot
+from solvers.flow_line.simulation.critical_path import up_to_date
 
 
 class Engine:
-    def __init__(self, plan: PlantPlan, replication: Replication) -> None:
-        self._plan, self._plant, self._now = plan, plan.start(replication), 0.0
+    def __init__(self, plan: PlantPlan, replication: Replication, tracing: bool = False) -> None:
+        self._plan, self._plant, self._now = plan, plan.start(replication, tracing), 0.0
         self._surviving, self._yield = surviving(plan.line), independent_yield(plan.line)
         self._section_ends = np.flatnonzero(self._plant.stations["bottomless"])
         self._first_numbers = self._plant.stations["made"].copy()
@@ -50,6 +51,11 @@ class Engine:
         totals[snapshot.ELAPSED], totals[snapshot.PARTS] = self._now, made[-1]
         totals[snapshot.GOOD], totals[snapshot.WIP] = self._good * self._yield, columns[snapshot.LEVEL].sum()
         return np.append(totals, columns.T)
+
+    def critical_path(self) -> Floats:
+        """The time so far at each station, for a run that is `tracing`. It ends at what sets the last one's speed."""
+        pacing = int(np.flatnonzero(~self._plant.stations["held"])[-1])
+        return up_to_date(self._plant.paths[pacing], pacing, self._now)
 
     def _judge_output(self) -> None:
         """Count the good material that each section has delivered since the last time."""

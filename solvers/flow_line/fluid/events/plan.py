@@ -49,7 +49,7 @@ class PlantPlan:
         self._stops = recurring_stops(line)
         self._calendar = calendar_with(self._stops, len(stations))
 
-    def start(self, replication: Replication) -> Plant:
+    def start(self, replication: Replication, tracing: bool = False) -> Plant:
         sources, tables = self._sources.start(replication)
         machines, modes = self._fleet.start(sources, tables)
         return Plant(
@@ -66,6 +66,7 @@ class PlantPlan:
             sources=sources,
             tables=tables,
             calendar=Calendar(self._calendar.times.copy(), self._calendar.slots.copy()),
+            paths=np.zeros((len(self._stations) * tracing, len(self._stations))),
         )
 
     def _add_machines(self, station: Station) -> int:

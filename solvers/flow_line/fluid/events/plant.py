@@ -33,6 +33,7 @@ class StationState(Struct):
     supply: float  # its top speed, as capped from upstream
     flow: float
     load: float  # flow over top speed
+    held: bool  # a neighbour keeps it below its top speed
     starved: bool  # what holds it below its top speed is upstream
     level: float
     drift: float  # of the level
@@ -85,7 +86,8 @@ class Spell(Struct):
 class Plant(NamedTuple):
     """One replication. The first `logged[0]` of `spells` have ended. `station_of` goes by machine.
 
-    `crew` holds one record. The calendar's slots are the planned stops, and then the stations.
+    `crew` holds one record. The calendar's slots are the planned stops, and then the stations. `paths` has a
+    row for each station if the run follows its `simulation.critical_path`, and else none.
     """
 
     stations: Structs[StationState]
@@ -101,3 +103,4 @@ class Plant(NamedTuple):
     sources: Structs[Source]
     tables: Floats
     calendar: Calendar
+    paths: Floats

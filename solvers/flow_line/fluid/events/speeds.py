@@ -10,12 +10,14 @@ catch up later. On the hot paths an index is made unsigned, which spares numba i
 
 import numpy as np
 
-from solvers.core.kernels.compiled import inlined, nested
+from solvers.core.arrays import Floats
+from solvers.core.kernels.compiled import inlined, lean, nested
 from solvers.core.kernels.structs import Structs
 from solvers.core.simulation.calendar import NEVER, schedule
 from solvers.core.simulation.crew import awaits_repairer
 from solvers.core.simulation.machines import Machine, is_up
 from solvers.flow_line.fluid.events.plant import ALARM, BUFFER_END, BY_CLOCK, BY_WEAR, Plant, StationState
+from solvers.flow_line.simulation.critical_path import take_over
 
 
 @inlined
@@ -45,6 +47,8 @@ def set_speeds(plant: Plant, changed: int, now: float) -> None:
     """Set the speeds of the stations tied to this one: cap them forward over empty buffers, and back over full ones."""
     stations = plant.stations
     first, last = _catch_up_tied(stations, changed, now)
+    if len(plant.paths):
+        _pass_on_paths(stations, plant.paths, first, last, now)
     cap = NEVER
     for position in range(first, last + 1):
         station = stations[np.uint64(position)]
@@ -60,7 +64,7 @@ def set_speeds(plant: Plant, changed: int, now: float) -> None:
             top = _top_speed(station)
             cap = min(top, cap) if station.level >= station.room else top
             station.flow, station.starved = min(station.supply, cap), station.supply <= cap
-            station.load = station.flow / top if top else 0.0
+            station.load, station.held = station.flow / top if top else 0.0, station.flow < top
         station.drift = 0.0 if station.bottomless else station.flow - taken
         taken = station.flow
         if position == changed or flow != station.flow or drift != station.drift:
@@ -104,6 +108,17 @@ def _catch_up_tied(stations: Structs[StationState], position: int, now: float) -
         last += 1
         catch_up(stations[np.uint64(last)], now)
     return first, last
+
+
+@lean
+def _pass_on_paths(stations: Structs[StationState], paths: Floats, first: int, last: int, now: float) -> None:
+    """Each of these stations that has been held up until now takes over the critical path of what held it."""
+    for position in range(first + 1, last + 1):
+        if stations[position].held and stations[position].starved:
+            take_over(paths, position, position - 1, position - 1, now)
+    for position in range(last - 1, first - 1, -1):
+        if stations[position].held and not stations[position].starved:
+            take_over(paths, position, position + 1, position + 1, now)
 
 
 @inlined

@@ -24,6 +24,7 @@ from solvers.flow_line.parts.events.servers import alarm_due, reschedule, statio
 from solvers.flow_line.parts.events.work import finish_work, label_new_part, start_work
 from solvers.flow_line.parts.floor import CLAIMED, FINISHED_PART, NOTHING, Extras, Floor, LineState, StationState
 from solvers.flow_line.simulation import snapshot
+from solvers.flow_line.simulation.critical_path import take_over, up_to_date
 from solvers.flow_line.simulation.stops import RecurringStop, start_or_end
 
 
@@ -44,6 +45,11 @@ class Engine:
         row = np.zeros(snapshot.LINE_COLUMNS + len(floor.stations) * snapshot.STATION_COLUMNS)
         _read_totals(floor.line, floor.stations, floor.counts, floor.times, self._now, row)
         return row
+
+    def critical_path(self) -> Floats:
+        """The time so far at each station, for a floor that was started tracing."""
+        stations = self._floor.stations
+        return up_to_date(self._floor.paths[stations["first_machine"][-1]], len(stations) - 1, self._now)
 
 
 @lean
@@ -66,11 +72,14 @@ def _draw_starting_parts_and_spells(floor: Floor) -> None:
 def _run(floor: Floor, extras: Extras | None, now: float, until: float, on_departures: bool) -> float:
     """Carry out every event up to `until`, or up to the first departure after it, and return the time reached."""
     line = floor.line[0]
-    departures_by_then = -1
+    departures_by_then = cause = -1
     while True:
         while line.woken:
             line.woken -= 1
-            _unload_load_and_start(floor, extras, floor.woken[np.uint64(line.woken)], now)
+            index = floor.woken[np.uint64(line.woken)]
+            if len(floor.paths) and cause >= 0 and index != cause and not floor.machines[index].busy:
+                take_over(floor.paths, index, cause, floor.servers[cause].station, now)
+            _unload_load_and_start(floor, extras, index, now)
         slot, time = next_event(floor.calendar)
         if time > until:
             if not on_departures or time == NEVER:
@@ -79,10 +88,10 @@ def _run(floor: Floor, extras: Extras | None, now: float, until: float, on_depar
                 departures_by_then = line.departures
             elif line.departures > departures_by_then and time > now:
                 return now
-        now = time
-        if slot >= line.first_slot:
-            _finish_or_fail_or_recover(floor, extras, slot - line.first_slot, now)
-            wake(floor, slot - line.first_slot)
+        now, cause = time, slot - line.first_slot
+        if cause >= 0:
+            _finish_or_fail_or_recover(floor, extras, cause, now)
+            wake(floor, cause)
         elif extras is not None:
             _pause_or_resume(floor, extras.stops[slot], slot, now)
 
