@@ -44,7 +44,7 @@ METRICS = (
         "weekly_target_met", "Weeks on target", SHARE, "The chance that a week meets its target.", "higher", floor=2e-3
     ),
     Metric("output", "Output", PARTS, "Good parts by the end of the forecast.", "higher", _BOTH),
-    Metric("makespan", "All orders done", TIME, "From the start until the last order ends.", "lower"),
+    Metric("makespan", "Time to finish all orders", TIME, "From the start until the last order ends.", "lower"),
     Metric("finish", "Finish", TIME, "The mean time from the start until the order's last lot ends.", "lower", _ORDER),
     Metric("finish_p90", "Safe finish", TIME, "Nine times in ten the order has ended by then.", "lower", _ORDER),
     _share_of_time("working", "Working", "Share of its working time spent on lots or setups.", None),
