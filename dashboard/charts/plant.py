@@ -52,7 +52,7 @@ def plant_drawing(
     left_out = len(drawing.nodes) - len(shown.nodes)
     foot = ". ".join(filter(None, (figures.get(_LEGEND), f"{left_out:,} more are not drawn" * bool(left_out))))
     height = layout.height + (20 if foot else 0)
-    style = f"display:block;margin:auto;width:100%;max-width:{1.2 * layout.width:.0f}px"
+    style = f"display:block;margin:auto;width:100%;max-width:{1.2 * layout.width:.0f}px;--drawn:{layout.width:.0f}px"
     root = Element("svg", viewBox=f"0 0 {layout.width:.0f} {height:.0f}", role="img", style=style)
     root.attrib |= {"class": "plant", "aria-label": "The plant", "text-anchor": "middle", "fill": "currentColor"}
     for route in layout.routes:

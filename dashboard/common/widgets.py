@@ -80,7 +80,7 @@ def show_figure(figure: go.Figure, key: str, alt: str | None = None) -> None:
 
 def show_drawing(svg: str) -> None:
     """A drawing from `charts.plant`. It is inlined, so that it takes the theme's font and text colour."""
-    st.markdown(f'<div style="padding-bottom:1rem">{svg}</div>', unsafe_allow_html=True)
+    st.markdown(f'<div style="padding-bottom:1rem;overflow-x:auto">{svg}</div>', unsafe_allow_html=True)
 
 
 def show_frame(frame: pl.DataFrame, key: str | None = None) -> None:

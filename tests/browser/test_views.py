@@ -8,6 +8,7 @@ from pipelines.analysis.view import View
 from pipelines.runs.execution import run_study
 from pipelines.sharing.links import report_of
 from pipelines.studies.study import Study
+from solvers.core.notation.keys import entity
 from tests.browser.slow_link import SlowLink
 from tests.browser.support import keyed, settled, visit
 from tests.two_stations import ALTERNATIVES, BUFFER, line
@@ -89,6 +90,17 @@ def test_a_screen_reader_hears_a_name_as_it_was_typed(stack, page):
     name = r"Saw *2* $5 a\*"
     stations = [{"name": name, "process_time": 1, "buffer": 1}, {"name": "Mill", "process_time": 1}]
     scenario = {"model": "flow_line", "stations": stations}
-    study = Study.read({"name": "Named", "scenario": scenario, "vary": {"stations[1].buffer": [1, 2]}})
+    study = Study.read({"name": "Named", "scenario": scenario, "vary": {f"stations[{entity(name)}].buffer": [1, 2]}})
     page.goto(f"{stack.url}/results?run={run_study(stack.warehouse, study).id}")
-    expect(page.get_by_role("combobox", name=f"{name}: buffer")).to_be_visible()
+    settled(page)
+    assert f"{name}: buffer" in page.locator("input").evaluate_all("all => all.map(each => each.ariaLabel)")
+
+
+def test_a_phone_scrolls_a_wide_plant_and_does_not_shrink_it_past_reading(stack, browser):
+    stations = [{"name": f"Station {number}", "process_time": 1} for number in range(8)]
+    study = Study.read({"name": "Wide", "scenario": {"model": "flow_line", "stations": stations}})
+    with visit(browser, 390, 800) as phone:
+        phone.goto(f"{stack.url}/results?run={run_study(stack.warehouse, study).id}")
+        settled(phone)
+        assert phone.locator("svg.plant text", has_text="Station 1").bounding_box()["height"] > 10
+        assert phone.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
