@@ -74,7 +74,7 @@ class Recursion:
         self._parts = 0
 
     def run(self, until: float) -> None:
-        self._parts += self._follow(until, np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.float32))
+        self._parts += self._follow(until, np.zeros((0, 0), np.uint8), None)
 
     def critical_blockings(self, parts: int) -> Floats:
         """Make this many parts, and count how often each buffer is on the chain of waits that set their time."""
@@ -112,7 +112,7 @@ class Recursion:
         self._follow(np.inf, delays, durations)
         return delays, durations
 
-    def _follow(self, until: float, delays: _Delays, durations: _Durations) -> int:
+    def _follow(self, until: float, delays: _Delays, durations: _Durations | None) -> int:
         floor = self._floor
         plant = floor.releases, floor.machines, floor.modes, floor.sources, floor.tables
         return _follow_parts(*plant, self._stations, self._departures, until, delays, durations)
@@ -129,15 +129,15 @@ def _follow_parts(
     departures: Floats,
     until: float,
     delays: _Delays,
-    durations: _Durations,
+    durations: _Durations | None,
 ) -> int:
     """Send parts down the line until one leaves it at or after `until`, and count them.
 
-    If `delays` has rows, stop when they are full: each says what held its part up at each station, and
-    `durations` how long its work and repairs took there.
+    Given `durations`, stop when its rows are full. Each says how long a part's work and repairs took at each station,
+    and one of `delays` what held it up there.
     """
-    parts, last, recording = 0, stations[len(stations) - 1], len(delays) > 0
-    while last.left_at < until and not (recording and parts == len(delays)):
+    parts, last = 0, stations[len(stations) - 1]
+    while last.left_at < until and (durations is None or parts < len(delays)):
         product = next_product(releases, sources)
         # `slot` is where the station before keeps this one's departure. The first station's goes to a spare one.
         arrived, slot = stations[0].left_at, len(departures) - 1
@@ -155,7 +155,7 @@ def _follow_parts(
             room = departures[np.uint64(oldest)] if station.limited else 0.0
             left = max(finish, room)
             departures[np.uint64(slot)] = left
-            if recording:
+            if durations is not None:
                 blocked, starved = left > finish * _CLEARLY_LATER, arrived > station.left_at
                 ties = _ROOM_NOT_EARLY * (room * _CLEARLY_LATER > finish)
                 ties += _PART_NOT_EARLY * (arrived * _CLEARLY_LATER > station.left_at)
