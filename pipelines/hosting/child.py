@@ -1,4 +1,4 @@
-"""`python -m pipelines.stack.child MODULE ARGUMENT...` runs a module, and ends if the process that started it dies."""
+"""`python -m pipelines.hosting.child MODULE ARGUMENT...` runs a module, and ends if its parent dies."""
 
 import os
 import runpy

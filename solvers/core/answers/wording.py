@@ -39,7 +39,8 @@ def amount(estimate: Estimate | float, unit: Unit, time_unit: str) -> str:
         scaled = Estimate(money * value, half_width and money * half_width)
         return f"{amount(scaled, replace(unit, per_investment=False), time_unit)} for each {money:,} invested"
     number, (noun, space, rest) = figure(value, half_width), unit.words(time_unit).partition(" ")
-    return f"{number} {noun.removesuffix('s') if number == '1' else noun}{space}{rest}".rstrip()
+    singular = "person" if noun == "people" else noun.removesuffix("s")
+    return f"{number} {singular if number == '1' else noun}{space}{rest}".rstrip()
 
 
 def listed(words: Iterable[str], joint: str = "and") -> str:

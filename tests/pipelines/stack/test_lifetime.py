@@ -19,7 +19,7 @@ from warehouse import schedules
 
 PARENT_OF_A_SERVER = """
 import os, sys
-from pipelines.stack.processes import Child
+from pipelines.hosting.processes import Child
 from warehouse.store import Warehouse
 Child(Warehouse(sys.argv[1]), "server", ["http.server", "0", "--bind", "127.0.0.1"], os.environ).start()
 sys.stdin.read()
