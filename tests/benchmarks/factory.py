@@ -9,6 +9,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from scipy import stats
+
 from pipelines.studies.file import parse_study
 from solvers.core.notation.units import SECONDS
 from solvers.core.simulation.streams import Replication
@@ -21,7 +23,7 @@ from tests.benchmarks.harness import report, timed
 from tests.benchmarks.synthetic_fab import fab
 from tests.support import exponential, solve
 
-WARMUP, ROUNDS = 500, 6
+WARMUP, ROUNDS = 500, 8
 
 
 @dataclass(frozen=True)
@@ -111,8 +113,7 @@ def main(study=None):
     for peer, target in (("SimPy", 50), ("Cimba", 2)):
         ratios = [ours / theirs for ours, theirs in zip(speeds["Linewright"], speeds[peer], strict=True)]
         report(f"Job shop, against {peer}", statistics.median(ratios), "times as fast", at_least=target)
-        gaps = [ours - theirs for ours, theirs in zip(answers["Linewright"], answers[peer], strict=True)]
-        errors = abs(statistics.mean(gaps)) / (statistics.stdev(gaps) / ROUNDS**0.5)
+        errors = abs(stats.ttest_ind(answers["Linewright"], answers[peer], equal_var=False).statistic)
         report(f"Job shop, gap to {peer}'s answer", errors, "standard errors", at_most=4)
     paces = [count / seconds / shop for (count, seconds), shop in zip(years, speeds["Linewright"], strict=True)]
     report("Fab, a year", years[0][0] / 1e6, "million operations")
