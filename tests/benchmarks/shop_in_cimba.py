@@ -40,7 +40,11 @@ class Machine(cb.Model):
     def attended(self, time: float) -> None:
         self.floor.crew.acquire(1)
         cb.hold(time)
+        may_be_awaited = self.floor.crew.available() == 0
         self.floor.crew.release(1)
+        # Otherwise this machine could take the person back before one that has called earlier wakes.
+        if may_be_awaited:
+            cb.hold(0.0)
 
     @cb.process
     def work(self):
