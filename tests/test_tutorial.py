@@ -1,17 +1,27 @@
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import httpx
 
-from pipelines.cli import main
 from tests.dashboard.pages import drawn, open_page, words
 
 TUTORIAL = (Path(__file__).parent.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
 STUDY = "Press line from its log"
 
 
-def test_from_the_sample_log_to_a_shared_link_and_a_schedule(stack, tmp_path, monkeypatch, capsys):
+def command_output(*arguments):
+    """In a process of its own, since Prefect reads its settings once, and another test may have imported it."""
+    program = shutil.which("linewright", path=Path(sys.executable).parent)
+    ran = subprocess.run([program, *arguments], capture_output=True, encoding="utf-8", check=False)
+    assert ran.returncode == 0, ran.stderr
+    return ran.stdout
+
+
+def test_from_the_sample_log_to_a_shared_link_and_a_schedule(stack, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LINEWRIGHT_DATA", str(stack.warehouse.folder))
     printed = {}
@@ -26,11 +36,10 @@ def test_from_the_sample_log_to_a_shared_link_and_a_schedule(stack, tmp_path, mo
                 Path(*arguments).mkdir()
             # The tests' own stack stands in for `up`.
             elif arguments[0] != "up":
-                assert main(arguments) == 0, line
-                printed[arguments[0]] = capsys.readouterr().out
+                printed[arguments[0]] = command_output(*arguments)
                 if file:
                     Path(file).write_text(printed[arguments[0]], encoding="utf-8")
-    assert main(["schedule", "remove", STUDY]) == 0
+    command_output("schedule", "remove", STUDY)
     assert "merged: continues the stop before it" in printed["fit"]
     assert STUDY in printed["schedule"]
 

@@ -32,7 +32,10 @@ def cut_down(study):
     return Study.read(data)
 
 
-@pytest.mark.parametrize("example", sorted({*MODEL_NAMES, *examples()}))
+@pytest.mark.parametrize(
+    "example",
+    [*MODEL_NAMES, *(pytest.param(name, marks=pytest.mark.slow) for name in examples() if name not in MODEL_NAMES)],
+)
 def test_the_example_goes_through_every_page(shown, example):
     study = cut_down(examples()[example])
     run = run_study(shown, study)
