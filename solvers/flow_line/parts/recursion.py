@@ -39,7 +39,7 @@ _Durations = NDArray[np.float32]
 class _Station(Struct):
     work_source: int
     by_product: bool
-    limited: bool  # its buffer can fill
+    limited: float  # 1 if its buffer can fill, else 0
     flooded: bool  # its buffer never runs dry
     ring: int  # from here to `ring_end` in `departures` are the next station's latest
     ring_end: int
@@ -152,7 +152,8 @@ def _follow_parts(
                 station.repair_time += repairs
                 finish += repairs
             oldest = station.oldest
-            room = departures[np.uint64(oldest)] if station.limited else 0.0
+            # A product, since LLVM turns a choice here into a branch that is often mispredicted.
+            room = departures[np.uint64(oldest)] * station.limited
             left = max(finish, room)
             departures[np.uint64(slot)] = left
             if durations is not None:
