@@ -33,7 +33,7 @@ class StationState(Struct):
     supply: float  # its top speed, as capped from upstream
     flow: float
     load: float  # flow over top speed
-    held: bool  # a neighbour keeps it below its top speed
+    held: bool  # a neighbour keeps it below its top speed; set only while the run follows its critical path
     starved: bool  # what holds it below its top speed is upstream
     level: float
     drift: float  # of the level

@@ -64,7 +64,9 @@ def set_speeds(plant: Plant, changed: int, now: float) -> None:
             top = _top_speed(station)
             cap = min(top, cap) if station.level >= station.room else top
             station.flow, station.starved = min(station.supply, cap), station.supply <= cap
-            station.load, station.held = station.flow / top if top else 0.0, station.flow < top
+            station.load = station.flow / top if top else 0.0
+            if len(plant.paths):
+                station.held = station.flow < top
         station.drift = 0.0 if station.bottomless else station.flow - taken
         taken = station.flow
         if position == changed or flow != station.flow or drift != station.drift:
