@@ -81,6 +81,7 @@ def metric_frames(model: Model[Any], result: Result, time_unit: str, advanced: b
     """Every metric of a result by title: one table for the whole plant, and one for each kind of entity."""
     declared = {metric.name: metric for metric in model.metrics if advanced or not metric.advanced}
     whole, groups = [], dict[str, dict[tuple[str, ...], dict[str, str]]]()
+    forms = model.forms(result.metrics)
     for key, estimate in result.metrics.items():
         name, entities = split_key(key)
         if (metric := declared.get(name)) is None:
@@ -88,8 +89,7 @@ def metric_frames(model: Model[Any], result: Result, time_unit: str, advanced: b
         if not entities:
             whole.append((metric.label, amount(estimate, metric.unit, time_unit), metric.help))
             continue
-        form = next((form for form in metric.per if form and form.count(",") + 1 == len(entities)), "entry")
-        row = groups.setdefault(form, {}).setdefault(entities, {})
+        row = groups.setdefault(forms[key], {}).setdefault(entities, {})
         row[with_unit(metric.label, metric.unit, time_unit)] = _cell(estimate, metric.unit)
     frames = {"Whole plant": pl.DataFrame(whole, ["Figure", "Value", "Meaning"], orient="row")} if whole else {}
     for form, rows in groups.items():

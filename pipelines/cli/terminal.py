@@ -126,9 +126,8 @@ def _print_result(grid: Grid, result: Result, headline: str) -> None:
             ]
         )
     groups: dict[str, dict[str, dict[str, Estimate]]] = {}
-    for key, estimate in result.metrics.items():
-        metric, entities = model.metric(key), split_key(key)[1]
-        form = next((form for form in metric.per if len(form.split(",") if form else ()) == len(entities)), "")
+    for key, form in model.forms(result.metrics).items():
+        metric, entities, estimate = model.metric(key), split_key(key)[1], result.metrics[key]
         if not metric.advanced:
             groups.setdefault(form, {}).setdefault(", ".join(entities), {})[metric.name] = estimate
     whole = groups.pop("", {}).get("", {})

@@ -108,7 +108,7 @@ METRICS = (
 
 CHARTS = (
     Bars("The load of each station and crew", ("load",)),
-    Bars("Where each station's time goes", ("working", "down", "awaiting_crew", "blocked", "starved"), stacked=True),
+    Bars("Where each station's time goes", ("working", "down", "blocked", "starved", "awaiting_crew"), stacked=True),
     Bars("Where speeding up gains most", ("bottleneck_share",)),
     Bars("Mean queue in front of each station", ("queue_length",)),
     Bars("How busy each crew is", ("busy",)),

@@ -1,5 +1,6 @@
 """The figures that a model reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,3 +47,21 @@ class Measured:
     def metric(self, key: str) -> Metric:
         """The declaration behind a metric's key, such as `blocked[Press]`."""
         return find_named("metric", split_key(key)[0], self.metrics)
+
+    def forms(self, keys: Iterable[str]) -> dict[str, str]:
+        """What each of a result's keys is for, as in `Metric.per`. Keys of unknown metrics are left out.
+
+        `on_time[X]` may be a product's or an order's, so it goes where X stands under the other metrics.
+        """
+        declared = {metric.name: metric.per for metric in self.metrics}
+        fitting = {}
+        for key in keys:
+            name, entities = split_key(key)
+            if name in declared:
+                forms = [form for form in declared[name] if len(form.split(",") if form else ()) == len(entities)]
+                fitting[key] = entities, forms or ["entry" if entities else ""]
+        sure = {(entities, forms[0]) for entities, forms in fitting.values() if len(forms) == 1}
+        return {
+            key: next((form for form in forms if (entities, form) in sure), forms[0])
+            for key, (entities, forms) in fitting.items()
+        }

@@ -41,7 +41,7 @@ def pop(agenda: Ints) -> int:
 
 @inlined
 def wake_station(floor: Floor, station: int) -> None:
-    if floor.posts[station].free:
+    if floor.stations[station].free:
         add(floor.to_choose, station)
 
 

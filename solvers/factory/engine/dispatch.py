@@ -25,7 +25,7 @@ def start_next_lot(floor: Floor, station: Station) -> bool:
 
     The lot takes the best free machine, which fills up its batch and starts. False if there was nothing to start.
     """
-    if floor.posts[station.index].free == 0:
+    if floor.stations[station.index].free == 0:
         return False
     machine = _first_free_machine(floor, station)
     first, last = station.first_lane, station.last_lane
@@ -212,7 +212,7 @@ def _best_machine(floor: Floor, picker: Station, best: Machine, step: Step) -> M
     best_is_ready, best_speed = False, 0.0
     for option in range(step.first_option, step.last_option):
         station = floor.plant.stations[floor.plant.options[option].station]
-        if station.batch_kind != picker.batch_kind or floor.posts[station.index].free == 0:
+        if station.batch_kind != picker.batch_kind or floor.stations[station.index].free == 0:
             continue
         for index in range(station.first_machine, station.last_machine):
             if floor.is_free[index]:
@@ -307,8 +307,8 @@ def _fill_batch(floor: Floor, station: Station, machine: Machine, first: int, la
         latest = floor.lots[index]
         _take(floor, machine, latest)
         count, room = count + 1, room - _bulk(floor, latest)
-    floor.posts[machine.station].batches += 1
-    floor.posts[machine.station].batched_lots += count
+    floor.stations[machine.station].batches += 1
+    floor.stations[machine.station].batched_lots += count
 
 
 @inlined

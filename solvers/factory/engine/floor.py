@@ -136,7 +136,7 @@ class Machine(machines.Machine):
     last_chore: Int32
 
 
-class Post(Struct):
+class StationState(Struct):
     """A station's count of free machines, and of its batches."""
 
     free: int
@@ -289,7 +289,7 @@ class Floor(Bundle):
     lanes: Structs[Lane]
     machines: Structs[Machine]
     is_free: NDArray[np.bool_]  # by machine
-    posts: Structs[Post]
+    stations: Structs[StationState]
     queues: Structs[Level]
     wip: Structs[Level]
     tools: Structs[Level]

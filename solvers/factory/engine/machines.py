@@ -125,7 +125,7 @@ def _begin_chore(floor: Floor, machine: Machine) -> None:
 
 @inlined
 def _set_free(floor: Floor, machine: Machine, free: bool) -> None:
-    floor.posts[machine.station].free += int(free) - int(floor.is_free[machine.index])
+    floor.stations[machine.station].free += int(free) - int(floor.is_free[machine.index])
     floor.is_free[machine.index] = free
     if free:
         add(floor.to_choose, machine.station)

@@ -167,7 +167,7 @@ def _blank_floor(draft: Draft, tables: Tables, bins: int) -> Floor:
         lanes=lanes,
         machines=machines,
         is_free=np.zeros(len(machines), bool),
-        posts=state.Post.zeros(len(draft.stations)),
+        stations=state.StationState.zeros(len(draft.stations)),
         queues=draft.levels.array(),
         wip=wip,
         tools=tools,

@@ -28,6 +28,7 @@ _OVERHEAD = 2500
 _MOST_PASSES = 16
 _MOST_FINISHES = 5_000_000
 _MOST_NAMED = 5
+_SAFE = 0.9
 
 
 def simulate_forecast(readings: Readings, request: Request) -> Answer:
@@ -60,6 +61,7 @@ def simulate_forecast(readings: Readings, request: Request) -> Answer:
         answer,
         metrics={**answer.metrics, **dict(_safe_finishes(plant, answer, ends)), **known(design_figures(plant))},
         accuracy=f"Simulated {runs} from the start; each ± is a 95% confidence interval.",
+        notes=(*answer.notes, *_orders_at_risk(plant, answer)),
         warnings=(*answer.warnings, *_warnings(plant, request, answer)),
     )
 
@@ -83,6 +85,17 @@ def _safe_finishes(plant: Plant, answer: Answer, ends: Floats) -> Iterator[tuple
     for at, order in enumerate(plant.description.orders):
         if key("finish", order.name) in answer.metrics:
             yield key("finish_p90", order.name), sample_quantile(ends[:, :, at], 0.9)
+
+
+def _orders_at_risk(plant: Plant, answer: Answer) -> Iterator[str]:
+    due = (order.name for order in plant.description.orders if plant.due(order) < math.inf)
+    chances = {name: answer[key("on_time", name)] for name in due if key("on_time", name) in answer.metrics}
+    if at_risk := sorted((name for name, chance in chances.items() if chance < _SAFE), key=chances.__getitem__):
+        named = [f"{name} ({chances[name]:.0%})" for name in at_risk[:_MOST_NAMED]]
+        more = [f"{len(at_risk) - _MOST_NAMED} more"] if len(at_risk) > _MOST_NAMED else []
+        yield f"At risk of being late, with the chance of being on time: {listed([*named, *more])}."
+    elif chances:
+        yield f"Every order with a due date was on time in at least {_SAFE:.0%} of the runs."
 
 
 def _warnings(plant: Plant, request: Request, answer: Answer) -> Iterator[Caution]:

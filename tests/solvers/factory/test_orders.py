@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+from solvers.factory import MODEL
 from tests.solvers.factory.plants import assert_settles_at, finishes, forecast, order, plant, product, step
 from tests.support import assert_agree, exponential, solve
 
@@ -110,3 +111,11 @@ def test_the_pool_grows_to_hold_200_000_lots():
     routing = step("Cut", 0.001), {"name": "Cure", "lot_time": 1000}
     result = forecast(plant({"Cut": {}}, product("P", *routing), orders=[order("P", quantity=200_000)]))
     assert (result["makespan"], result["output"]) == pytest.approx((1200, 200_000))
+
+
+def test_orders_at_risk_are_named_and_are_not_listed_as_products():
+    orders = [order("Early", "A", due=15), order("Late", "A", due=15)]
+    result = forecast(plant({"Saw": {}}, product("A", step("Saw", 10)), orders=orders))
+    assert "At risk of being late, with the chance of being on time: Late (0%)." in result.notes
+    forms = MODEL.forms(result.metrics)
+    assert [forms[key] for key in ("on_time", "on_time[A]", "on_time[Late]")] == ["", "product", "order"]

@@ -93,7 +93,7 @@ def test_nothing_that_could_go_on_is_left_waiting(factory):
         for agenda, members in (
             (floor.to_move, np.arange(len(floor.queues))),
             (floor.to_release, np.flatnonzero(~fed_on_idle)),
-            (floor.to_choose, np.arange(len(floor.posts))),
+            (floor.to_choose, np.arange(len(floor.stations))),
             (floor.to_serve, np.arange(len(floor.plant.pools))),
         ):
             agenda[: len(members) + 1] = [len(members), *members[::-1]]
