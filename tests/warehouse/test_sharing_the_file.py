@@ -50,6 +50,15 @@ def test_threads_that_connect_at_once_can_all_read_frames(warehouse):
         assert list(pool.map(read, range(120))) == list(range(120))
 
 
+@pytest.fixture
+def _heeding_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_heeding_ctrl_c")
 def test_a_write_goes_through_during_a_query_which_ctrl_c_then_stops(warehouse, command):
     written = []
 
@@ -63,7 +72,7 @@ def test_a_write_goes_through_during_a_query_which_ctrl_c_then_stops(warehouse, 
             os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=write_and_interrupt).start()
-    assert (command(ENDLESS, "--seconds", "1e6"), written) == ((130, "", "Stopped.\n"), [True])
+    assert (command(ENDLESS, "--seconds", "120"), written) == ((130, "", "Stopped.\n"), [True])
     assert not list(warehouse.room("live").iterdir())
 
 
