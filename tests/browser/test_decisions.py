@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.support import keyed
+from tests.browser.support import keyed, settled
 
 ARGUMENT = "<b>Racks</b> *pay* in a year"
 WHY = "The cheapest path misses 95% at 20% growth."
@@ -37,7 +37,9 @@ def test_the_example_goes_from_a_question_to_a_shared_record(stack, page):
     keyed(page, "box-why").locator("textarea").fill(WHY)
     press(page, "box-save")
     expect(keyed(page, "lead")).to_contain_text("Decided on")
+    settled(page)
     press(page, "share")
+    settled(page)
     press(page, "create-link")
     link = page.get_by_role("dialog").get_by_test_id("stCode").inner_text().strip()
 

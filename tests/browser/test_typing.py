@@ -130,6 +130,10 @@ def test_a_long_table_is_edited_a_page_at_a_time(page, build):
     data["scenario"]["stations"] = [{"name": f"S{number}", "process_time": 1} for number in range(1, 121)]
     draft = build(data | {"method": "simulation", "simulation": {"max_events": 10_000}})
     cell(page, "Name", 100).first.fill("Hundredth")
+    cell(page, "Name", 100).first.blur()
+    settled(page)
+    page.get_by_label("Rows shown, of 120").scroll_into_view_if_needed()
+    settled(page)
     page.get_by_label("Rows shown, of 120").click()
     page.get_by_role("option", name="101 to 120").click()
     expect(cell(page, "Name", 101).first).to_have_value("S101")
