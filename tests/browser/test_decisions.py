@@ -11,6 +11,8 @@ WHY = "The cheapest path misses 95% at 20% growth."
 
 
 def press(page, key):
+    """Streamlit can drop a click in a box that is made while the page behind it is still being drawn."""
+    settled(page)
     keyed(page, key).get_by_role("button").first.click()
 
 
@@ -37,9 +39,7 @@ def test_the_example_goes_from_a_question_to_a_shared_record(stack, page):
     keyed(page, "box-why").locator("textarea").fill(WHY)
     press(page, "box-save")
     expect(keyed(page, "lead")).to_contain_text("Decided on")
-    settled(page)
     press(page, "share")
-    settled(page)
     press(page, "create-link")
     link = page.get_by_role("dialog").get_by_test_id("stCode").inner_text().strip()
 

@@ -19,7 +19,9 @@ def test_a_clicked_design_is_described_and_shared(stack, page):
     expect(keyed(page, "picked")).to_contain_text("Picked: Press's buffer at 3 places")
     settled(page)
 
+    settled(page)
     keyed(page, "share").get_by_role("button").click()
+    settled(page)
     keyed(page, "create-link").get_by_role("button").click()
     page.goto(page.get_by_role("dialog").get_by_text("/shared/").inner_text().strip())
     expect(page.locator("#notes")).to_contain_text("Picked: Press's buffer at 3 places")

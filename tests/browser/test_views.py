@@ -52,7 +52,9 @@ def test_choices_outlive_a_slow_link_the_back_button_and_another_page(stack, pag
 
 def test_share_hands_over_what_was_just_typed_and_shows_the_link_that_is_chosen(stack, page):
     page.goto(f"{stack.url}/compare?run={stored(stack, 'Shared run').id}")
+    settled(page)
     keyed(page, "share").get_by_role("button").click()
+    settled(page)
     keyed(page, "share-title").locator("input").fill("Typed title")
     keyed(page, "share-note").locator("textarea").fill("Typed note")
     with page.expect_download() as download:
