@@ -32,8 +32,11 @@ def test_a_clicked_design_is_described_and_shared(stack, page):
 def test_a_design_from_the_list_opens_in_build(stack, page):
     study = line(name="Which buffer", vary={BUFFER: [0, 3, 9]}, objectives={"throughput": "max", "wip": "min"})
     page.goto(f"{stack.url}/compare?run={run_study(stack.warehouse, study).id}")
+    settled(page)
     page.get_by_role("button", name="Use a design").click()
+    settled(page)
     page.get_by_role("combobox", name="Design", exact=True).click()
     page.get_by_role("option", name="9 places").click()
+    settled(page)
     page.get_by_role("button", name="Use this design").click()
     expect(cell(page, "Buffer (places)", 1)).to_have_value("9")
